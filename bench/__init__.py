@@ -1,0 +1,1 @@
+"""The application: command line, station file, lot runner and store."""
