@@ -1,0 +1,128 @@
+"""Gauge repeatability and reproducibility, by the ANOVA method of the AIAG's MSA manual."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from reports.record import ReportInputError
+
+SIGNIFICANCE = 0.05
+"""The part-by-operator interaction is pooled into repeatability unless its p-value is below this."""
+
+
+@dataclass(frozen=True)
+class GaugeStudy:
+    """One parameter's study. The first four fields are standard deviations, in the unit of the values."""
+
+    repeatability: float
+    reproducibility: float
+    """Operators, and their interaction with parts where it is significant. 0 with one operator."""
+    grr: float
+    part_variation: float
+    pct_grr: float | None
+    """Per cent of the study's total variation. None when every reading is the same."""
+    ndc: int | None
+    """Number of distinct categories. None when the gauge showed no variation at all."""
+    parts: int
+    operators: int
+    trials: int
+    interaction_p: float | None
+    """None with one operator."""
+    interaction_pooled: bool
+
+
+def gauge_study(table: pd.DataFrame) -> dict[str, GaugeStudy]:
+    """Study readings with the columns `serial` and `value`, and optionally `operator`, `trial`, `parameter`.
+
+    The result is keyed by parameter, or by "" if the table has no such column. Every operator must have
+    measured every part the same number of times, at least twice. Rows without a value are ignored.
+    """
+    if missing := [name for name in ("serial", "value") if name not in table]:
+        raise ReportInputError(f"A gauge study needs a {missing[0]!r} column.")
+    table = table.assign(**{name: "" for name in ("operator", "parameter") if name not in table})
+    table = table.fillna({"operator": "", "parameter": ""}).dropna(subset="value")
+    if table.empty:
+        raise ReportInputError("There are no readings to make a gauge study from.")
+    return {
+        str(name): _study(_cube(rows, f" of {name}" if name else ""))
+        for name, rows in table.groupby("parameter", sort=False)
+    }
+
+
+def _cube(rows: pd.DataFrame, of: str) -> NDArray[np.float64]:
+    """The values, indexed by part, operator and trial."""
+
+    def cell(serial: object, operator: object) -> str:
+        return f"part {serial}" + (f" by operator {operator}" if operator != "" else "")
+
+    values = pd.to_numeric(rows["value"], errors="coerce").to_numpy(float)
+    if not np.isfinite(values).all():
+        bad = rows[~np.isfinite(values)].iloc[0]
+        raise ReportInputError(f"A reading{of} of {cell(bad.serial, bad.operator)} is not a finite number.")
+    if "trial" in rows and (twice := rows.duplicated(["serial", "operator", "trial"])).any():
+        bad = rows[twice].iloc[0]
+        raise ReportInputError(f"Trial {bad.trial}{of} of {cell(bad.serial, bad.operator)} is given twice.")
+    part, serials = pd.factorize(rows["serial"].astype(str))
+    operator, operators = pd.factorize(rows["operator"])
+    if len(serials) < 2:
+        raise ReportInputError(f"A gauge study{of} needs at least 2 parts; 10 is usual.")
+    counts = np.zeros((len(serials), len(operators)), dtype=int)
+    np.add.at(counts, (part, operator), 1)
+    trials = int(counts.max())
+    if trials < 2:
+        raise ReportInputError(
+            f"A gauge study{of} needs each part measured at least twice by each operator. "
+            "Collect the readings with --repeat 3."
+        )
+    if counts.min() < trials:
+        i, j = np.argwhere(counts < trials)[0]
+        raise ReportInputError(
+            f"The gauge study{of} is unbalanced: {cell(serials[i], operators[j])} has {counts[i, j]} "
+            f"readings where others have {trials}. Add the missing readings, or take that part out."
+        )
+    return values[np.lexsort((operator, part))].reshape(len(serials), len(operators), trials)
+
+
+def _study(cube: NDArray[np.float64]) -> GaugeStudy:
+    parts, operators, trials = cube.shape
+    # Taking each cell's first reading off first keeps identical readings at exactly zero variance.
+    within = cube - cube[:, :, :1]
+    cells = cube[:, :, 0] - cube[0, 0, 0] + within.mean(axis=2)
+    cells -= cells.mean()
+    by_part, by_operator = cells.mean(axis=1, keepdims=True), cells.mean(axis=0, keepdims=True)
+    ms_part = operators * trials * float((by_part**2).sum()) / (parts - 1)
+    ss_error = float(((within - within.mean(axis=2, keepdims=True)) ** 2).sum())
+    df_error = parts * operators * (trials - 1)
+    ms_error = ms_below = ss_error / df_error
+    p, pooled, reproducibility = None, False, 0.0
+    if operators > 1:
+        ms_operator = parts * trials * float((by_operator**2).sum()) / (operators - 1)
+        ss_cross = trials * float(((cells - by_part - by_operator) ** 2).sum())
+        df_cross = (parts - 1) * (operators - 1)
+        ms_below = ss_cross / df_cross
+        p = float(special.fdtrc(df_cross, df_error, ms_below / ms_error)) if ms_error else float(not ss_cross)
+        pooled = p >= SIGNIFICANCE
+        if pooled:
+            ms_error = ms_below = (ss_error + ss_cross) / (df_error + df_cross)
+        interaction = max(0.0, ms_below - ms_error) / trials
+        reproducibility = max(0.0, ms_operator - ms_below) / (parts * trials) + interaction
+    grr = math.sqrt(ms_error + reproducibility)
+    part_variation = math.sqrt(max(0.0, ms_part - ms_below) / (operators * trials))
+    total = math.hypot(grr, part_variation)
+    return GaugeStudy(
+        repeatability=math.sqrt(ms_error),
+        reproducibility=math.sqrt(reproducibility),
+        grr=grr,
+        part_variation=part_variation,
+        pct_grr=100 * grr / total if total else None,
+        ndc=max(1, int(1.41 * part_variation / grr)) if grr else None,
+        parts=parts,
+        operators=operators,
+        trials=trials,
+        interaction_p=p,
+        interaction_pooled=pooled,
+    )

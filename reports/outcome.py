@@ -1,0 +1,78 @@
+"""What judging a lot gives back. Every output file is written from a `Judgement`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from reports.record import LotRecord, Words
+from reports.sampling import SamplingPlan
+from reports.verdicts import DecisionRule, Disposition
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How the chips of a run came out."""
+
+    required: int
+    """The sample size: the plan's, or else the count that the run set out to test."""
+    sampled: int
+    """Chips that count toward the sample: they made contact, and they failed or have all their readings."""
+    passed: int
+    nonconforming: int
+    undecided: int
+    """`passed`, `nonconforming` and `undecided` add up to `sampled`."""
+    not_counted: int
+    """Empty sockets, reversed and skipped chips, and chips that the run did not complete."""
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A parameter whose mean has moved away from that of earlier lots."""
+
+    parameter: str
+    mean: float
+    earlier_mean: float
+    earlier_lots: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that a reader should know beside the disposition. `code` is stable, for scripts."""
+
+    code: str
+    text: Words
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Judgement:
+    record: LotRecord
+    rule: DecisionRule
+    plan: SamplingPlan | None
+
+    disposition: Disposition
+    reason: Words
+    to_settle: tuple[Words, ...]
+    """What would settle a HOLD. Empty for the other dispositions."""
+    tally: Tally
+    findings: tuple[Finding, ...]
+    """Most important first. The wrong grade and the shifts are among them, in words."""
+    wrong_grade: tuple[str, ...]
+    """Other parts whose limits the lot fits, when it fails as the ordered one."""
+    shifts: tuple[Shift, ...]
+
+    limits: pd.DataFrame
+    """The record's limits with every column filled in, indexed by parameter."""
+    readings: pd.DataFrame
+    """Every attempt and trial with its `verdict`. `judged` marks the rows of `measurements`."""
+    measurements: pd.DataFrame
+    """One row for each chip and parameter, with the columns of measurements.csv."""
+    chips: pd.DataFrame
+    """One row for each chip: `serial`, `verdict`, a column for each parameter, then `contact`, `counted`..."""
+    summary: pd.DataFrame
+    """One row for each parameter, with the columns of summary.csv."""
+    history: pd.DataFrame
+    """The rows of the record's history that this lot was compared with."""

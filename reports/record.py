@@ -1,0 +1,155 @@
+"""What a report is made from: one run of one lot, as plain values and pandas tables.
+
+Numbers are SI floats and temperatures are °C. In a table, a missing number is NaN or None.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Language = Literal["en", "zh"]
+
+EvidenceLoader = Callable[[str, int, int, str], Mapping[str, Any] | None]
+"""Fetches one reading's evidence, given its serial, attempt, trial and parameter."""
+
+
+class ReportInputError(ValueError):
+    """A table, plan or option cannot be used. The message is written for the user."""
+
+
+@dataclass(frozen=True)
+class Words:
+    """Text in both of a report's languages. An empty `zh` falls back to `en`."""
+
+    en: str = ""
+    zh: str = ""
+
+    def say(self, language: Language) -> str:
+        return self.zh if language == "zh" and self.zh else self.en
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """An instrument as it identified itself. `name` is what the station file calls it."""
+
+    name: str
+    maker: str = ""
+    model: str = ""
+    serial: str = ""
+    firmware: str = ""
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The station's calibration, as it stood at the time of the run."""
+
+    reference: str
+    """What the sources were compared with, such as a meter's model and serial."""
+    performed: date | None = None
+    expires: date | None = None
+    expired: bool = False
+    """It had run out, so the uncertainties rest on the makers' specifications again."""
+
+
+@dataclass(frozen=True)
+class Grade:
+    """A part that could have been sent in place of another."""
+
+    name: str
+    family: str = ""
+    cells: int = 1
+    sleeps: bool = False
+    self_recovers: bool = False
+    limits: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    """(min, max) by parameter, at the run's temperature."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LotRecord:
+    """One run of one lot. Only `lot`, `part`, `limits` and `measurements` are needed."""
+
+    lot: str
+    part: str
+
+    limits: pd.DataFrame
+    """One row for each parameter and behaviour check of the part, measured or not, in the report's order.
+
+    | column | |
+    | --- | --- |
+    | `parameter` | `VCU`, or `VCU1` on a part with two cells |
+    | `unit` | `V`, `A`, `s`, `ohm` or `degC`; empty for a pass-or-fail behaviour check |
+    | `min`, `typ`, `max` | the limits that apply at the run's temperature |
+    | `base`, `symbol` | optional: the name without its cell number, and the maker's symbol |
+    | `headline` | optional, default False: a lot cannot be accepted without it |
+    | `selected` | optional, default True; False when it was left out, as by `--only` or `--skip` |
+
+    A chip with no row for a selected parameter is incomplete. So give a `not_measured` row for what the
+    station cannot measure, and for an empty cell of an imported sheet.
+    """
+
+    measurements: pd.DataFrame
+    """One row for each reading ever taken in the run, with the chips in the order they were tested.
+
+    | column | |
+    | --- | --- |
+    | `serial`, `parameter` | text |
+    | `status` | `measured`, `passed`, `failed`, `not_measured` or `error`; default `measured` |
+    | `value`, `uncertainty` | the uncertainty is optional, and expanded (about 95 %) |
+    | `attempt` | optional, from 1: a retest is a higher attempt. The highest is judged. |
+    | `trial` | optional, from 1: the repeats within an attempt. The worst is judged. |
+    | `note`, `note_zh` | optional text |
+    | `time` | optional: when it was taken |
+    | `evidence` | optional: a search trace or scope capture as a mapping, or None. See `load_evidence`. |
+    """
+
+    attempts: pd.DataFrame | None = None
+    """One row each time a chip was put in the socket, in order: `serial`, `attempt`, `contact`.
+
+    `contact` is `good`, `empty_socket`, `reversed`, `shorted` or `skipped` (by the operator). An attempt
+    without good contact needs no measurements. One that is not listed had good contact.
+    """
+
+    load_evidence: EvidenceLoader | None = None
+    """Asked for the few readings that the PDF plots, where the table holds no evidence."""
+
+    description: Words = Words()
+    supplier: str = ""
+    date_code: str = ""
+    operator: str = ""
+    station: str = ""
+    started: datetime | None = None
+    ended: datetime | None = None
+    """Times are printed in the zone that they carry."""
+    software: str = ""
+    """The version of Tripbench that made the run."""
+    simulated: bool = False
+    imported_from: str = ""
+    """The name of the file, if the readings were taken elsewhere."""
+    temperature: float | None = None
+    """None if not recorded; the limits are then those at 25 °C."""
+    search: str = ""
+    finished: bool = True
+    planned: int | None = None
+    """How many chips the run set out to test. It is the sample size where there is no sampling plan."""
+    bench_seconds: float = 0.0
+    instruments: tuple[Instrument, ...] = ()
+    calibration: Calibration | None = None
+    rulings: tuple[Words, ...] = ()
+
+    history: pd.DataFrame | None = None
+    """Earlier lots of this part, oldest first, one row for each lot and parameter.
+
+    Columns: `lot`, `simulated`, `parameter`, `n`, `mean`, `sd` (of the sample), and optionally `temperature`.
+    Rows of this lot itself, of another temperature, or whose `simulated` differs from this run's are ignored.
+    """
+
+    grade: Grade | None = None
+    """The ordered part's family, cells and sleep behaviour. Its `limits` are not read."""
+    other_grades: tuple[Grade, ...] = ()
+    """The shipped parts, to tell whether a failing lot fits another. The ordered one may be among them."""
