@@ -1,0 +1,43 @@
+"""The one way of reading what users type and save: text, quantities, TOML and tables."""
+
+from userfiles.errors import InputError, advise, quote, suggest
+from userfiles.models import (
+    Amperes,
+    Celsius,
+    CelsiusPerWatt,
+    Farads,
+    FileModel,
+    Fraction,
+    Henries,
+    Ohms,
+    Seconds,
+    Volts,
+    Watts,
+    validate,
+)
+from userfiles.quantities import format_quantity, parse_quantity
+from userfiles.toml import check_format, parse_toml, read_toml
+
+__all__ = [
+    "Amperes",
+    "Celsius",
+    "CelsiusPerWatt",
+    "Farads",
+    "FileModel",
+    "Fraction",
+    "Henries",
+    "InputError",
+    "Ohms",
+    "Seconds",
+    "Volts",
+    "Watts",
+    "advise",
+    "check_format",
+    "format_quantity",
+    "parse_quantity",
+    "parse_toml",
+    "quote",
+    "read_toml",
+    "suggest",
+    "validate",
+]
