@@ -85,6 +85,8 @@ class Ratings:
     """Junction to ambient, in °C per watt."""
     coldest: float | None = None
     hottest: float | None = None
+    others: tuple[str, ...] = ()
+    """Ratings that no stimulus can reach, such as storage temperature, in words. Only shown."""
 
     def sense_range(self, supply: float) -> tuple[float, float]:
         """The lowest and highest voltage that the sense pin may see with `supply` on VDD."""
