@@ -241,8 +241,28 @@ class Relays(Protocol):
         """Open every other relay, then close these. Returns once the contacts have settled."""
 
 
+@runtime_checkable
+class Handler(Protocol):
+    """Something that puts chips in the socket and rewires the fixture, in place of an operator."""
+
+    def count(self) -> int | None:
+        """How many chips it holds. None where there is no end to them."""
+
+    def serial(self, index: int) -> str:
+        """The serial of one of its chips, counting from 1."""
+
+    def load(self, serial: str) -> None:
+        """Put this chip in the socket."""
+
+    def unload(self) -> None:
+        """Empty the socket."""
+
+    def rewire(self, setup: str) -> None:
+        """Change the fixture to the setup of this name."""
+
+
 class Instrument(Protocol):
-    """One box on the bench. It is a `Load`, `Meter`, `Scope` or `Relays` itself, or it has `outputs`."""
+    """One box on the bench. It plays one of the roles above itself, or it has `outputs`."""
 
     @property
     def name(self) -> str:

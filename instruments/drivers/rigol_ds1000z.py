@@ -1,0 +1,61 @@
+"""Rigol DS1000Z and MSO1000Z scopes."""
+
+from instruments import replies
+from instruments.drivers.scope import Record, Sweep
+from instruments.drivers.scope_scales import Amplifier, Vertical, steps
+from instruments.drivers.scope_scpi import ScpiOscilloscope
+from instruments.link import Link
+from instruments.roles import Accuracy
+
+_AMPLIFIER = Amplifier(
+    scales=steps(5e-3, 10.0, fine=True),
+    offset_range=lambda scale: 2.0 if scale < 0.5 else 100.0,
+    gain_error=lambda scale: 0.04 if scale < 0.01 else 0.03,
+    offset_error=Accuracy(0.01, 2e-3),
+    offset_error_divisions=0.1,
+)
+_CODES_PER_DIVISION = 25
+_STATUS = replies.one_of("TD", "WAIT", "RUN", "AUTO", "STOP")
+
+
+class RigolDS1000Z(ScpiOscilloscope):
+    makers = ("Rigol",)
+    models = (
+        "DS1054Z",
+        *(f"DS{n}Z{kind}" for n in (1074, 1104) for kind in ("", "-S", " Plus", "-S Plus")),
+        *(f"MSO{n}Z{kind}" for n in (1074, 1104) for kind in ("", "-S")),
+    )
+    divisions = 12
+    time_scale = ":TIM:MAIN:SCAL"
+    time_position = ":TIM:MAIN:OFFS"
+    offset_sign = -1
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link, 4, _AMPLIFIER)
+
+    def prepare(self) -> None:
+        super().prepare()
+        # The 1200 points of the screen. The whole memory would take half a minute to read.
+        self.settings.word(":WAV:MODE {}", "NORM")
+        self.settings.number(":WAV:STAR {}", 1)
+        self.settings.number(":WAV:STOP {}", 1200)
+
+    def limit_bandwidth(self, channel: int) -> None:
+        self.settings.word(f":CHAN{channel}:BWL {{}}", "20M")
+
+    def force(self) -> None:
+        self.link.write(":TFOR")
+
+    def is_waiting(self) -> bool:
+        return self.link.query(":TRIG:STAT?", _STATUS) == "WAIT"
+
+    def is_stopped(self) -> bool:
+        return self.link.query(":TRIG:STAT?", _STATUS) == "STOP"
+
+    def read_record(self, channel: int, vertical: Vertical, sweep: Sweep) -> Record:
+        preamble, codes = self.read_codes(channel)
+        # Rigol gives the origin in codes.
+        step = preamble.y_increment
+        self.check_scaling(channel, vertical, step * _CODES_PER_DIVISION, -preamble.y_origin * step)
+        volts = (codes - preamble.y_origin - preamble.y_reference) * step
+        return Record(preamble.start, preamble.x_increment, volts, step)

@@ -1,0 +1,256 @@
+"""What oscilloscopes have in common: the order of events that keeps stale data out.
+
+Every capture goes from stopped, to seen waiting, to stopped again. No one status is trusted alone,
+because a scope goes on reporting its old state for a while after a command.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instruments.driver import Driver
+from instruments.drivers.scope_scales import HALF_SCREEN, Amplifier, Vertical, steps
+from instruments.link import Link
+from instruments.roles import Sample, Trace, Trigger
+
+_TIME_SCALES = steps(1e-6, 50.0)
+_FEWEST_SAMPLES = 600
+_POLL = 0.005
+_SLOWEST_POLL = 0.05
+# How long a scope may take to act on a command, beyond the time that its sweep needs.
+_PATIENCE = 3.0
+_AMPLIFIER_SETTLING = 0.05
+_LEVEL_SCALE = 5e-4
+_SLOWEST_LEVEL_SCALE = 2e-3
+# Off the screen, yet within every model's range of trigger levels.
+_PARKED = 4.4
+
+
+class _State(Enum):
+    UNKNOWN = auto()
+    STOPPED = auto()
+    ARMED = auto()
+    CAPTURED = auto()
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The horizontal setting."""
+
+    scale: float
+    before: float
+    after: float
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One channel's samples, as the scope scales them."""
+
+    start: float
+    interval: float
+    volts: NDArray[np.float64]
+    step: float
+
+
+class Oscilloscope(Driver):
+    """A `Scope`. A subclass gives the commands for each step."""
+
+    divisions: ClassVar[int]
+    moves_trigger: ClassVar[bool] = True
+    """Whether the trigger may be put elsewhere than at the centre of the screen."""
+
+    def __init__(self, link: Link, channels: int, amplifier: Amplifier) -> None:
+        super().__init__(link)
+        self._channels = channels
+        self._amplifier = amplifier
+        self._start_afresh()
+
+    @property
+    def channels(self) -> int:
+        return self._channels
+
+    def prepare(self) -> None:
+        self._start_afresh()
+
+    def set_channel(self, channel: int, attenuation: float, low: float, high: float) -> None:
+        request = (attenuation, low, high)
+        if self._requests.get(channel) == request:
+            return
+        if not 1 <= channel <= self._channels:
+            raise self.refusal(f"show channel {channel}: it has {self._channels} channels")
+        vertical = self._amplifier.fit(*request) if attenuation > 0 and low <= high else None
+        if vertical is None:
+            raise self.refusal(f"show {low:g} to {high:g} V through a {attenuation:g}× probe")
+        self._requests.pop(channel, None)
+        if self._verticals.get(channel) != vertical:
+            self._verticals.pop(channel, None)
+            # A stopped scope would redraw its old capture on the new scale.
+            self._state = _State.STOPPED if self._is_at_rest else _State.UNKNOWN
+            self._verticals[channel] = self.show(channel, vertical)
+            self._settled_at = self.clock.now() + _AMPLIFIER_SETTLING
+        self._requests[channel] = request
+
+    def read_level(self, channel: int) -> Sample:
+        self._shown(channel)
+        sweep = self._sweep
+        if sweep is None or sweep.scale > _SLOWEST_LEVEL_SCALE:
+            half = _LEVEL_SCALE * self.divisions / 2
+            sweep = Sweep(_LEVEL_SCALE, half, half)
+        # A forced capture is the one reading whose age is certain. The scope must be seen waiting first,
+        # so the trigger is parked where the signal is not: above the screen, or failing that below it.
+        source = self._trigger if self._trigger and self._trigger.channel in self._verticals else None
+        on, rising = (source.channel, source.rising) if source else (channel, True)
+        for side in (_PARKED, -_PARKED):
+            if self._start(Trigger(on, self._verticals[on].level(side), rising), sweep):
+                break
+        else:
+            raise self.link.error("never showed that it was waiting for a trigger")
+        self.force()
+        if not self.wait(sweep.after + _PATIENCE):
+            raise self.link.error("did not finish a forced capture")
+        trace = self.fetch(channel)
+        self._state = _State.STOPPED
+        return _mean(trace)
+
+    def arm(self, trigger: Trigger, before: float, after: float) -> float:
+        vertical = self._shown(trigger.channel)
+        if not abs(trigger.level - vertical.centre) <= HALF_SCREEN * vertical.scale:
+            raise self.refusal(f"trigger at {trigger.level:g} V, off the screen of channel {trigger.channel}")
+        sweep = self._sweep_for(before, after)
+        if not self._start(trigger, sweep):
+            raise self.link.error(
+                f"never showed that it was waiting for a trigger. Channel {trigger.channel} "
+                f"may be crossing {trigger.level:g} V by itself"
+            )
+        return sweep.after
+
+    def wait(self, timeout: float) -> bool:
+        if self._state is _State.CAPTURED:
+            return True
+        if self._state is not _State.ARMED or self._sweep is None:
+            raise self.refusal("wait for a capture: none is armed")
+        deadline = self.clock.now() + timeout
+        self.clock.sleep(min(self._armed_at + self._sweep.after, deadline) - self.clock.now())
+        if not self._poll(self.is_stopped, deadline):
+            return False
+        self._state = _State.CAPTURED
+        return True
+
+    def fetch(self, channel: int) -> Trace:
+        vertical, sweep = self._shown(channel), self._sweep
+        if self._state is not _State.CAPTURED or sweep is None:
+            raise self.refusal("give a trace: no capture has finished since it was last set up")
+
+        def read() -> Record:
+            record = self.read_record(channel, vertical, sweep)
+            count, window = len(record.volts), sweep.before + sweep.after
+            if count < _FEWEST_SAMPLES or not 0.98 <= count * record.interval / window <= 1.1:
+                raise self.link.error(
+                    f"gave {count} samples {record.interval:g} s apart for a sweep of {window:g} s"
+                )
+            return record
+
+        # The scope is stopped, so reading again gives the same capture.
+        record = self.retry(f"reading channel {channel}", read)
+        floor, ceiling = vertical.level(-HALF_SCREEN), vertical.level(HALF_SCREEN)
+        accuracy = self._amplifier.accuracy(vertical)
+        return Trace(record.start, record.interval, record.volts, record.step, floor, ceiling, accuracy)
+
+    def show(self, channel: int, vertical: Vertical) -> Vertical:
+        """Hook: set a channel up, and return what the scope made of it."""
+        raise NotImplementedError
+
+    def set_sweep(self, sweep: Sweep) -> None:
+        raise NotImplementedError
+
+    def set_trigger(self, trigger: Trigger, within: float) -> None:
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        raise NotImplementedError
+
+    def single(self) -> None:
+        raise NotImplementedError
+
+    def force(self) -> None:
+        raise NotImplementedError
+
+    def is_waiting(self) -> bool:
+        raise NotImplementedError
+
+    def is_stopped(self) -> bool:
+        raise NotImplementedError
+
+    def read_record(self, channel: int, vertical: Vertical, sweep: Sweep) -> Record:
+        raise NotImplementedError
+
+    @property
+    def _is_at_rest(self) -> bool:
+        return self._state in (_State.STOPPED, _State.CAPTURED)
+
+    def _start_afresh(self) -> None:
+        self._requests: dict[int, tuple[float, float, float]] = {}
+        self._verticals: dict[int, Vertical] = {}
+        self._sweep: Sweep | None = None
+        self._trigger: Trigger | None = None
+        self._state = _State.UNKNOWN
+        self._armed_at = self._settled_at = -math.inf
+
+    def _shown(self, channel: int) -> Vertical:
+        if channel not in self._verticals:
+            raise self.refusal(f"use channel {channel} before it has been set up")
+        return self._verticals[channel]
+
+    def _sweep_for(self, before: float, after: float) -> Sweep:
+        for scale in _TIME_SCALES if min(before, after) >= 0 else ():
+            window = scale * self.divisions
+            # Whole tenths of a division, which every model can set, and one spare for its rounding.
+            lead = (math.ceil(10 * before / scale) + 1) * scale / 10 if self.moves_trigger else window / 2
+            if lead >= before and window - lead >= after + scale / 10:
+                return Sweep(scale, lead, window - lead)
+        raise self.refusal(f"capture {before:g} s before a trigger and {after:g} s after it")
+
+    def _start(self, trigger: Trigger, sweep: Sweep) -> bool:
+        """Start a single capture. Returns whether the scope was seen waiting for its trigger."""
+        at_rest, self._state = self._is_at_rest, _State.UNKNOWN
+        if not at_rest:
+            self.stop()
+            if not self._poll(self.is_stopped, self.clock.now() + _PATIENCE):
+                raise self.link.error("did not stop when told to")
+        self._sweep, self._trigger = sweep, trigger
+        self.set_sweep(sweep)
+        self.set_trigger(trigger, self._verticals[trigger.channel].scale / 10)
+        self.clock.sleep(self._settled_at - self.clock.now())
+        self.single()
+        # A scope is deaf to its trigger until it has the samples from before it.
+        self.clock.sleep(sweep.before)
+        if not self._poll(self.is_waiting, self.clock.now() + sweep.before + sweep.after + _PATIENCE):
+            return False
+        self._state, self._armed_at = _State.ARMED, self.clock.now()
+        return True
+
+    def _poll(self, done: Callable[[], bool], deadline: float) -> bool:
+        began = self.clock.now()
+        while not done():
+            now = self.clock.now()
+            if now >= deadline:
+                return False
+            # Constant questions slow a scope down, so the pauses grow with the wait.
+            self.clock.sleep(min(max(_POLL, (now - began) / 10), _SLOWEST_POLL))
+        return True
+
+
+def _mean(trace: Trace) -> Sample:
+    volts = trace.volts
+    mean = float(volts.mean())
+    clipped = np.count_nonzero((volts <= trace.floor) | (volts >= trace.ceiling))
+    # A stray spike or two does not move the mean.
+    if clipped > len(volts) // 20:
+        return Sample(trace.ceiling if 2 * mean > trace.floor + trace.ceiling else trace.floor, math.inf)
+    # Neighbouring samples are not independent, so the mean is credited with only a hundred of them.
+    return Sample(mean, trace.accuracy.offset + trace.step / 2, noise=float(volts.std()) / 10)

@@ -1,0 +1,114 @@
+"""The commands that Rigol's and Keysight's scopes share, one having modelled its set on the other's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instruments import replies
+from instruments.drivers.scope import Oscilloscope, Sweep
+from instruments.drivers.scope_scales import Vertical
+from instruments.roles import Trigger
+
+
+@dataclass(frozen=True)
+class Preamble:
+    """The reply to `:WAV:PRE?`."""
+
+    format: float
+    type: float
+    points: float
+    count: float
+    x_increment: float
+    x_origin: float
+    x_reference: float
+    y_increment: float
+    y_origin: float
+    y_reference: float
+
+    @classmethod
+    def parse(cls, reply: str) -> "Preamble":
+        fields = replies.numbers(reply)
+        if len(fields) != 10 or fields[0] != 0:
+            raise ValueError("which does not describe a waveform of bytes")
+        return cls(*fields)
+
+    @property
+    def start(self) -> float:
+        return self.x_origin - self.x_reference * self.x_increment
+
+
+class ScpiOscilloscope(Oscilloscope):
+    time_scale: ClassVar[str]
+    time_position: ClassVar[str]
+    """The header for the time from the trigger to the centre of the screen."""
+    offset_sign: ClassVar[int]
+    """The sign of the offset that brings a positive voltage to the centre of the screen."""
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.settings.word(":TRIG:MODE {}", "EDGE")
+        self.settings.word(":WAV:FORM {}", "BYTE")
+        self.limit_bandwidth(1)
+
+    def watched(self) -> Sequence[str]:
+        return [":CHAN1:BWL?"]
+
+    def limit_bandwidth(self, channel: int) -> None:
+        raise NotImplementedError
+
+    def show(self, channel: int, vertical: Vertical) -> Vertical:
+        settings, header = self.settings, f":CHAN{channel}"
+        settings.flag(header + ":DISP {}", True)
+        settings.word(header + ":COUP {}", "DC")
+        self.limit_bandwidth(channel)
+        settings.flag(header + ":VERN {}", True)
+        # Each of these settings rescales or clamps those after it.
+        if not settings.holds(header + ":PROB?", vertical.attenuation):
+            settings.forget(header + ":SCAL?")
+        if not settings.holds(header + ":SCAL?", vertical.scale):
+            settings.forget(header + ":OFFS?")
+        settings.forget(":TRIG:EDGE:LEV?")
+        settings.number(header + ":PROB {}", vertical.attenuation)
+        scale = settings.number(header + ":SCAL {}", vertical.scale, within=0.02 * vertical.scale)
+        offset = settings.number(header + ":OFFS {}", self.offset_sign * vertical.centre, within=scale / 10)
+        return Vertical(vertical.attenuation, scale, self.offset_sign * offset)
+
+    def set_sweep(self, sweep: Sweep) -> None:
+        if not self.settings.holds(self.time_scale + "?", sweep.scale):
+            self.settings.forget(self.time_position + "?")
+        self.settings.number(self.time_scale + " {}", sweep.scale)
+        position = round((sweep.after - sweep.before) / 2, 12)
+        self.settings.number(self.time_position + " {}", position, within=sweep.scale / 20)
+
+    def set_trigger(self, trigger: Trigger, within: float) -> None:
+        source = f"CHAN{trigger.channel}"
+        if not self.settings.holds(":TRIG:EDGE:SOUR?", source):
+            self.settings.forget(":TRIG:EDGE:LEV?")
+        self.settings.word(":TRIG:EDGE:SOUR {}", source)
+        self.settings.word(":TRIG:EDGE:SLOP {}", "POS" if trigger.rising else "NEG")
+        self.settings.number(":TRIG:EDGE:LEV {}", round(trigger.level, 6), within=within)
+
+    def stop(self) -> None:
+        self.link.write(":STOP")
+
+    def single(self) -> None:
+        self.link.write(":SING")
+
+    def read_codes(self, channel: int) -> tuple[Preamble, NDArray[np.float64]]:
+        self.settings.word(":WAV:SOUR {}", f"CHAN{channel}")
+        preamble = self.link.query(":WAV:PRE?", Preamble.parse)
+        data = self.link.query_block(":WAV:DATA?")
+        if len(data) != preamble.points:
+            raise self.link.error(f"gave {len(data)} of the {preamble.points:g} samples of channel {channel}")
+        return preamble, np.frombuffer(data, dtype=np.uint8).astype(np.float64)
+
+    def check_scaling(self, channel: int, vertical: Vertical, scale: float, centre: float) -> None:
+        """Raise unless a preamble's scale and centre are near those that were set."""
+        if abs(scale / vertical.scale - 1) > 0.3 or abs(centre - vertical.centre) > vertical.scale / 2:
+            raise self.link.error(
+                f"gave channel {channel} at {scale:g} V/div around {centre:g} V, "
+                f"but was set to {vertical.scale:g} V/div around {vertical.centre:g} V"
+            )

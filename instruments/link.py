@@ -1,0 +1,277 @@
+"""SCPI exchanges in which a reply can never be taken for that of another query.
+
+The link counts as out of step from the start of an exchange until its reply has been parsed. So a
+timeout, a bad reply and a KeyboardInterrupt all leave it marked, and the next exchange first mends it:
+it asks `*IDN?` and throws away all that comes before the answer.
+"""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import pyvisa
+from pyvisa.constants import StatusCode
+
+from instruments import replies
+from instruments.clock import Clock
+from instruments.connection import Connection, SerialSettings
+from instruments.errors import InstrumentError, InstrumentUnreachable
+from instruments.roles import Identity
+
+T = TypeVar("T")
+
+_log = logging.getLogger("tripbench.instruments")
+_log.addHandler(logging.NullHandler())
+
+_MEND_ATTEMPTS = 3
+_RECONNECT_PAUSE = 0.3
+# The model is unknown at first, and the slowest ones need this long between a query and its read.
+_MARKER_PAUSE = 0.02
+_MOST_BLANK_LINES = 16
+# An abandoned waveform can be all line feeds.
+_MOST_STALE_LINES = 20_000
+_LONGEST_BLOCK = 2_000_000
+
+
+class Link:
+    """The conversation with one instrument. Making one connects, and asks the instrument what it is."""
+
+    identity: Identity
+
+    def __init__(
+        self,
+        name: str,
+        address: str,
+        *,
+        manager: pyvisa.ResourceManager,
+        clock: Clock,
+        timeout: float = 2.0,
+        serial: SerialSettings | None = None,
+        transcript: Callable[[str], None] | None = None,
+    ) -> None:
+        self.name = name
+        self.clock = clock
+        self.timeout = timeout
+        self.label = name
+        """How messages name the instrument."""
+        self.pace = 0.0
+        """The least time from sending a message to sending or reading the next."""
+        self.connections = 0
+        """How often it has connected. A restart of the instrument may lie behind each new connection."""
+        self._connection = Connection(address, manager, serial)
+        self._transcript = transcript
+        self._marker = b""
+        self._markers_owed = 0
+        self._in_step = False
+        self._closed = False
+        self._sent_at = -float("inf")
+        self._mend()
+
+    @property
+    def is_serial(self) -> bool:
+        return self._connection.is_serial
+
+    @property
+    def in_step(self) -> bool:
+        """Whether the last exchange ended well."""
+        return self._in_step
+
+    def write(self, command: str) -> None:
+        """Send a command that has no reply."""
+        self._begin(command)
+        self._in_step = True
+
+    def shout(self, command: str) -> None:
+        """Send a command without mending the link first, in case the instrument still hears. Never raises."""
+        with suppress(Exception):
+            self._send(command)
+
+    def query(self, command: str, parse: Callable[[str], T], *, takes: float = 0.0) -> T:
+        """Ask, and return the reply as `parse` reads it. A `ValueError` from `parse` marks a bad reply.
+
+        `takes` is how long the instrument may need, on top of the usual timeout.
+        """
+        self._begin(command)
+        line = self._receive(command, self.timeout + takes).strip()
+        self._record("<", line)
+        try:
+            if not (line.isascii() and (text := line.decode("ascii")).isprintable()):
+                raise ValueError("which is garbled")
+            value = parse(text)
+        except ValueError as error:
+            raise self.error(f"answered {command} with {_show(line, 80)}, {error}") from None
+        self._markers_owed = 0
+        self._in_step = True
+        return value
+
+    def query_block(self, command: str, *, trailer: bytes = b"\n") -> bytes:
+        """Ask for a definite-length block, which `trailer` must follow."""
+        self._begin(command)
+        data = self._receive(command, self.timeout)
+        try:
+            start, end = replies.block_extent(data)
+            if end > _LONGEST_BLOCK:
+                raise ValueError("a block far longer than was asked for")
+        except ValueError as error:
+            raise self.error(f"answered {command} with {_show(data, 24)}, {error}") from None
+        missing = end + len(trailer) - len(data)
+        if missing > 0:
+            try:
+                data += self._connection.read_exactly(missing)
+            except Exception as error:
+                raise self.error(f"broke off its block of {end - start} bytes after {command}") from error
+        if data[end:] != trailer:
+            raise self.error(f"answered {command} with a block of another length than it declared")
+        self._record("<", b"%d bytes of data" % (end - start))
+        self._markers_owed = 0
+        self._in_step = True
+        return data[start:end]
+
+    def error(self, what: str) -> InstrumentError:
+        """An error to raise, saying what the instrument did. The link is mended before its next use."""
+        self._in_step = False
+        self.note(what)
+        return InstrumentError(f"{self.label} {what}.")
+
+    def note(self, text: str) -> None:
+        """Put a fault or a retry in the transcript and the log."""
+        _log.info("%s %s", self.label, text)
+        self._record("!", text.encode("ascii", "backslashreplace"))
+
+    def close(self) -> None:
+        self._closed = True
+        self._in_step = False
+        self._connection.close()
+
+    def _begin(self, command: str) -> None:
+        if not (command.isascii() and command.isprintable()):
+            raise InstrumentError(f"{self.label} was not sent {command!r}: a command is one line of ASCII.")
+        if not self._in_step:
+            self._mend()
+        self._in_step = False
+        try:
+            self._send(command)
+        except Exception as error:
+            raise self._lost(command, error, self.timeout) from error
+
+    def _send(self, command: str) -> None:
+        self._keep_pace()
+        data = command.encode("ascii")
+        self._record(">", data)
+        self._connection.write(data)
+        if self.pace:
+            self._sent_at = self.clock.now()
+
+    def _keep_pace(self) -> None:
+        if self.pace:
+            self.clock.sleep(self._sent_at + self.pace - self.clock.now())
+
+    def _receive(self, command: str, timeout: float) -> bytes:
+        self._keep_pace()
+        for _ in range(_MOST_BLANK_LINES):
+            try:
+                line = self._connection.read_line(timeout)
+            except Exception as error:
+                raise self._lost(command, error, timeout) from error
+            text = line.strip()
+            if text == self._marker and command != "*IDN?":
+                self._markers_owed = max(0, self._markers_owed - 1)
+            elif text:
+                return line
+        raise self.error(f"answered {command} with nothing but empty lines")
+
+    def _lost(self, command: str, error: Exception, timeout: float) -> InstrumentError:
+        if _is_timeout(error):
+            return self.error(f"did not answer {command} within {timeout:g} s")
+        return self.error(f"lost its connection during {command}: {_cause(error)}")
+
+    def _mend(self) -> None:
+        if self._closed:
+            raise InstrumentError(f"{self.label} has been closed. Open it again to use it.")
+        for attempt in range(1, _MEND_ATTEMPTS + 1):
+            try:
+                # The old connection goes first, because only there do commands keep their order.
+                if attempt > 1 or not self._connection.is_open:
+                    self._connection.close()
+                    self.clock.sleep(_RECONNECT_PAUSE * (attempt - 1))
+                    self.connections += 1
+                    self._connection.open(self.timeout)
+                self._find_marker()
+            # PyVISA-py raises a bare Exception when it cannot connect.
+            except Exception as error:
+                failure = error
+                self.note(f"is out of reach, attempt {attempt} of {_MEND_ATTEMPTS}: {_cause(error)}")
+            else:
+                self._in_step = True
+                return
+        self._connection.close()
+        raise InstrumentUnreachable(
+            f"{self.label} does not answer at {self._connection.address}: {_cause(failure)}. "
+            "Check its power, its cable and its address, and that no other program is using it."
+        ) from failure
+
+    def _find_marker(self) -> None:
+        self._connection.clear()
+        self._markers_owed += 1
+        self._send("*IDN?")
+        self.clock.sleep(max(self.pace, _MARKER_PAUSE))
+        at_marker = False
+        deadline = self.clock.now() + 5 * self.timeout
+        for _ in range(_MOST_STALE_LINES):
+            try:
+                line = self._connection.read_line(self.timeout).strip()
+            except Exception as error:
+                # Silence after a marker: those still owed were lost with an earlier connection.
+                if at_marker and _is_timeout(error):
+                    return
+                raise
+            if line:
+                at_marker = self._is_marker(line)
+                self._record("<" if at_marker else "x", line)
+                self._markers_owed -= at_marker
+                if not self._markers_owed:
+                    return
+            if self.clock.now() > deadline:
+                break
+        raise OSError("it keeps sending something other than its name")
+
+    def _is_marker(self, line: bytes) -> bool:
+        if self._marker:
+            # The stump of a reply that broke off may come first on the line.
+            return line.endswith(self._marker)
+        try:
+            text = line.decode("ascii")
+            self.identity = replies.identity(text if text.isprintable() else "")
+        except ValueError:
+            return False
+        self._marker = line
+        self.label = f"{self.name} ({self.identity.model})"
+        return True
+
+    def _record(self, direction: str, data: bytes) -> None:
+        if self._transcript is None:
+            return
+        text = repr(data[:200])[2:-1] + ("..." if len(data) > 200 else "")
+        try:
+            self._transcript(f"{self.clock.now():.4f} {self.name} {direction} {text}")
+        except (OSError, ValueError) as error:
+            # A full disk or a closed file must not keep an output from being switched off.
+            self._transcript = None
+            _log.warning("The transcript of %s ends here: %s", self.label, error)
+
+
+def _show(data: bytes, most: int) -> str:
+    return repr(data[:most])[1:] + ("..." if len(data) > most else "")
+
+
+def _is_timeout(error: Exception) -> bool:
+    return isinstance(error, pyvisa.VisaIOError) and error.error_code == StatusCode.error_timeout
+
+
+def _cause(error: Exception) -> str:
+    if _is_timeout(error):
+        return "no reply came in time"
+    if isinstance(error, pyvisa.VisaIOError):
+        return str(error.description).rstrip(".")
+    return " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".") or repr(error)
