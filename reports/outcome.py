@@ -68,10 +68,12 @@ class Judgement:
     """The record's limits with every column filled in, indexed by parameter."""
     readings: pd.DataFrame
     """Every attempt and trial with its `verdict`. `judged` marks the rows of `measurements`."""
+    attempts: pd.DataFrame
+    """Every attempt: `serial`, `attempt`, `contact`, `verdict`, and whether it is the one `judged`."""
     measurements: pd.DataFrame
     """One row for each chip and parameter, with the columns of measurements.csv."""
     chips: pd.DataFrame
-    """One row for each chip: `serial`, `verdict`, a column for each parameter, then `contact`, `counted`..."""
+    """One row for each chip, with the columns of chips.csv."""
     summary: pd.DataFrame
     """One row for each parameter, with the columns of summary.csv."""
     history: pd.DataFrame

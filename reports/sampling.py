@@ -34,7 +34,7 @@ _CODE_LETTERS = {
 _ZERO_DIAGONAL = 14
 _ACCEPTANCE = {14: 0, 17: 1, 18: 2, 19: 3, 20: 5, 21: 7, 22: 10, 23: 14, 24: 21, 25: 30, 26: 44}
 _LAST_DIAGONAL = 24
-_LAST_ROW_WITH_AC_44 = LETTERS.index("E")
+_LAST_ROW_PAST_AC_21 = LETTERS.index("E")
 
 MAX_LOT_SIZE = 1_000_000_000
 MAX_SAMPLE_SIZE = 10_000_000
@@ -119,8 +119,8 @@ def table_plan(letter: str, aql: float) -> tuple[int, int]:
         # At the table's top and bottom edges an arrow has only one way to go.
         row = above if (points_up and above >= 0) or below >= len(LETTERS) else below
     elif diagonal > _LAST_DIAGONAL:
-        reaches_44 = max(_ACCEPTANCE) - column <= _LAST_ROW_WITH_AC_44
-        row = min(row, (max(_ACCEPTANCE) if reaches_44 else _LAST_DIAGONAL) - column)
+        last = min(max(_ACCEPTANCE), max(_LAST_DIAGONAL, _LAST_ROW_PAST_AC_21 + column))
+        row = min(row, last - column)
     return _SAMPLE_SIZES[row], _ACCEPTANCE[row + column]
 
 

@@ -1,0 +1,1 @@
+"""Charts as SVG. Shape and weight carry every meaning, so that they read in greyscale."""

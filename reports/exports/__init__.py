@@ -1,0 +1,1 @@
+"""Files for other programs to read: CSV, JSON, XLSX and STDF."""

@@ -1,0 +1,93 @@
+"""The CSV files and lot.json."""
+
+import json
+from dataclasses import asdict
+
+import pandas as pd
+
+from reports.outcome import Judgement
+from reports.record import Language
+
+LOT_FORMAT = 1
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+_MEASUREMENT_COLUMNS = [
+    *("lot", "part", "serial", "parameter", "value", "unit", "uncertainty", "min", "typ", "max"),
+    *("verdict", "note", "simulated", "attempt", "trial"),
+]
+
+
+def has_repeats(judgement: Judgement) -> bool:
+    """Whether some readings, of a retest or of repeated trials, are not in measurements.csv."""
+    return len(judgement.readings) > len(judgement.measurements)
+
+
+def tables(judgement: Judgement, language: Language) -> dict[str, pd.DataFrame]:
+    """The tables that both the CSV files and the workbook hold, by name."""
+
+    def noted(rows: pd.DataFrame) -> pd.DataFrame:
+        if language == "en":
+            return rows
+        return rows.assign(note=rows["note_zh"].where(rows["note_zh"] != "", rows["note"]))
+
+    simulated = judgement.record.simulated
+    return {
+        "summary": judgement.summary.assign(simulated=simulated),
+        "chips": judgement.chips.assign(simulated=simulated),
+        "measurements": noted(judgement.measurements)[[*_MEASUREMENT_COLUMNS, "outlier"]],
+        "readings": noted(judgement.readings)[[*_MEASUREMENT_COLUMNS, "judged", "time"]],
+    }
+
+
+def csv_file(table: pd.DataFrame) -> bytes:
+    cells = {_as_text(name): _column(column) for name, column in table.items()}
+    text = pd.DataFrame(cells).to_csv(index=False, float_format="%.15g", lineterminator="\r\n")
+    return text.encode("utf-8-sig", errors="backslashreplace")
+
+
+def lot_json(judgement: Judgement) -> bytes:
+    record, tally, plan = judgement.record, judgement.tally, judgement.plan
+    content = {
+        "format": LOT_FORMAT,
+        "lot": record.lot,
+        "part": record.part,
+        "simulated": bool(record.simulated),
+        "disposition": judgement.disposition,
+        "chips": len(judgement.chips),
+        "nonconforming": tally.nonconforming,
+        "bench_seconds": record.bench_seconds,
+        "reason": judgement.reason.en,
+        "to_settle": [step.en for step in judgement.to_settle],
+        "finished": bool(record.finished),
+        **asdict(tally),
+        "decision_rule": judgement.rule,
+        "plan": plan and asdict(plan),
+        "wrong_grade": judgement.wrong_grade,
+        "shifts": [asdict(shift) for shift in judgement.shifts],
+        "findings": [{"code": finding.code, "text": finding.text.en} for finding in judgement.findings],
+        "supplier": record.supplier,
+        "date_code": record.date_code,
+        "operator": record.operator,
+        "station": record.station,
+        "started": record.started and record.started.isoformat(),
+        "ended": record.ended and record.ended.isoformat(),
+        "temperature": record.temperature,
+        "search": record.search,
+        "imported_from": record.imported_from,
+        "software": record.software,
+        "instruments": [asdict(instrument) for instrument in record.instruments],
+        "calibration": record.calibration and asdict(record.calibration),
+    }
+    # ASCII with escapes reads the same whichever encoding a script opens it in.
+    return (json.dumps(content, indent=2, default=str) + "\n").encode("ascii")
+
+
+def _column(column: "pd.Series[float]") -> "pd.Series[float] | list[object]":
+    if column.dtype == bool:
+        return ["true" if each else "false" for each in column.tolist()]
+    return column if pd.api.types.is_numeric_dtype(column) else [_as_text(each) for each in column.tolist()]
+
+
+def _as_text(cell: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell

@@ -1,0 +1,1 @@
+"""The PDF: its sections are lists of plain blocks, which report.typ lays out."""

@@ -1,0 +1,82 @@
+"""The reports' words in English and Chinese. The TOML files here hold each phrase as `[english, chinese]`.
+
+A phrase takes values as `str.format` does, and `{n:chip|chips}` picks the word that suits the number n.
+"""
+
+import tomllib
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+from importlib import resources
+from string import Formatter
+
+from reports.record import Language, Words
+
+_LONGEST_NAME = 40
+
+
+class _Phrasing(Formatter):
+    def __init__(self, language: Language) -> None:
+        self.language: Language = language
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        if "|" in format_spec:
+            return format_spec.split("|")[value != 1]
+        if isinstance(value, Words):
+            return value.say(self.language)
+        return f"{value:,}" if isinstance(value, int) else format(value, format_spec)
+
+
+@cache
+def catalogue() -> dict[str, Words]:
+    """Every phrase, under `section.name`."""
+    files = (file for file in resources.files(__name__).iterdir() if file.name.endswith(".toml"))
+    return {
+        f"{section}.{name}": Words(*pair)
+        for file in files
+        for section, phrases in tomllib.loads(file.read_text(encoding="utf-8")).items()
+        for name, pair in phrases.items()
+    }
+
+
+def phrase(key: str, /, **values: object) -> Words:
+    words = catalogue()[key]
+    return Words(_Phrasing("en").format(words.en, **values), _Phrasing("zh").format(words.zh, **values))
+
+
+def title(parameter: str, base: str) -> Words:
+    """What a parameter is, such as "Overcharge detection, cell 2". Empty for a name that is not ours."""
+    words = catalogue().get(f"title.{base}", Words())
+    cell = parameter.removeprefix(base)
+    return phrase("list.cell", title=words, cell=cell) if words.en and cell.isdigit() else words
+
+
+def joined(sentences: Iterable[Words]) -> Words:
+    sentences = list(sentences)
+    return Words(" ".join(each.en for each in sentences), "".join(each.say("zh") for each in sentences))
+
+
+def listed(names: Iterable[str | Words], most: int = 12) -> Words:
+    """A list for use inside a sentence. It counts what is past `most`, and cuts very long names."""
+    items = [Words(shortened(name, _LONGEST_NAME)) if isinstance(name, str) else name for name in names]
+    shown = items[:most]
+    words = Words(", ".join(each.en for each in shown), "、".join(each.say("zh") for each in shown))
+    return words if len(items) <= most else phrase("list.more", items=words, n=len(items) - most)
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, because serials and lot names tend to differ at their ends."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def spelt_out(character: str) -> str:
+    """The visible stand-in for a character that a format or a font cannot carry."""
+    return f"[U+{ord(character):04X}]"
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, and those that would reorder or hide their neighbours."""
+    if text.isprintable():
+        return text
+    hidden = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")
+    return "".join(spelt_out(each) if unicodedata.category(each) in hidden else each for each in text)
