@@ -1,0 +1,75 @@
+"""The names that users give to lots, people and suppliers, and the folder that a lot's name leads to."""
+
+import hashlib
+import json
+import re
+import unicodedata
+from pathlib import Path
+
+from userfiles import InputError, quote
+from userfiles.text import trim
+
+RESULTS = Path("results")
+STORE_NAME = "tripbench.db"
+LONGEST_LABEL = 200
+
+_LONGEST_FOLDER_BYTES = 120
+_KEPT_LETTERS = 24
+# The tilde is here so that no lot can be named like another's altered folder.
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*~]|^[. ]|[. ]$')
+_RESERVED = re.compile(
+    rf"(con|prn|aux|nul|conin\$|conout\$|com[0-9¹²³]|lpt[0-9¹²³]) *(\.|$)|{re.escape(STORE_NAME)}", re.I
+)
+
+
+def clean_label(text: str, what: str, *, required: bool = False) -> str:
+    """`text` as typed, less the spaces around it. `what` names it in a message, as in "--lot"."""
+    label = trim(text)
+    if required and not label:
+        raise InputError(f"{what} is empty. Give it a name.")
+    if len(label) > LONGEST_LABEL:
+        raise InputError(f"{what} has {len(label):,} characters. Keep it within {LONGEST_LABEL}.")
+    for letter in label:
+        if unicodedata.category(letter) == "Cs":
+            raise InputError(f"{what} {quote(label)} is not valid text. Set the terminal to UTF-8.")
+        if unicodedata.category(letter) == "Cc":
+            raise InputError(f"{what} {quote(label)} holds the control character U+{ord(letter):04X}.")
+    return label
+
+
+def lot_folder(lot: str, root: Path = RESULTS) -> Path:
+    """`root/<lot>`, or `root/<like the lot>~<hash>` where that is no safe name or is another lot's folder.
+
+    The rules are those of the strictest disk, because results get copied from one system to another.
+    """
+    digest = hashlib.sha256(lot.encode("utf-8", "surrogatepass")).hexdigest()[:16]
+    readable = re.sub(r"[^\w-]+", "_", lot).strip("_-")[:_KEPT_LETTERS]
+    altered = root / f"{readable or 'lot'}~{digest}"
+    try:
+        present = [entry.name for entry in root.iterdir()]
+    except OSError:
+        present = []
+    if not _is_safe(lot) or altered.name in present:
+        return altered
+    if lot in present:
+        return root / lot if _is_free_for(lot, root / lot) else altered
+    return altered if _folded(lot) in map(_folded, present) else root / lot
+
+
+def _is_safe(name: str) -> bool:
+    if not name or not name.isprintable() or len(name.encode("utf-8")) > _LONGEST_FOLDER_BYTES:
+        return False
+    return not _FORBIDDEN.search(name) and not _RESERVED.match(name)
+
+
+def _folded(name: str) -> str:
+    # Windows compares in upper case, where the dotless ı meets i. macOS ignores how accents are composed.
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).upper().casefold())
+
+
+def _is_free_for(lot: str, folder: Path) -> bool:
+    """False for a file, and for a folder that `--out` or a renaming has given to another lot."""
+    try:
+        return bool(json.loads((folder / "lot.json").read_text(encoding="utf-8-sig"))["lot"] == lot)
+    except (OSError, ValueError, LookupError, TypeError):
+        return folder.is_dir()

@@ -1,0 +1,107 @@
+"""From the store to a report: every report is made this way, whether the run ended just now or years ago.
+
+judgement = judge_run(store, run_id)
+written = reports.write_reports(judgement, lot_folder(judgement.record.lot))
+"""
+
+from contextlib import suppress
+from dataclasses import asdict, astuple
+from functools import partial
+
+import pandas as pd
+
+from bench.store import PartRecord, Resumption, RunHeader, Store, StoredRun, StoreError, part_record
+from procedures.datasheets import shipped_parts
+from reports import Grade, Judgement, LotRecord, SamplingPlan, Words, judge
+from reports.statistics.history import MOST_LOTS, ROOM_TEMPERATURE, SAME_TEMPERATURE
+
+_HISTORY = ["lot", "simulated", "temperature", "parameter", "n", "mean", "sd"]
+
+
+def judge_run(
+    store: Store, run_id: int, rule: str | None = None, plan: SamplingPlan | None = None
+) -> Judgement:
+    """Judge a run, by the decision rule and sampling plan that it was made with unless others are given."""
+    run = store.run(run_id)
+    header = run.header
+    judgement = judge(lot_record(store, run), rule or header.rule, plan or header.plan)
+    as_made = (judgement.rule, judgement.plan) == (header.rule, header.plan)
+    if as_made and run.finished and run.disposition is None:
+        # Only listings use it, so a read-only or full store must not stand in the way of the report.
+        with suppress(StoreError):
+            store.note_disposition(run_id, str(judgement.disposition))
+    return judgement
+
+
+def lot_record(store: Store, run: StoredRun) -> LotRecord:
+    """Everything that a report says about a run. It fetches evidence later, so keep the store open."""
+    header, part = run.header, run.header.part
+    attempts, readings = store.tables(run.id)
+    sittings: list[RunHeader | Resumption] = [header, *run.resumptions]
+    calibrations = [each.calibration for each in sittings if each.calibration]
+    return LotRecord(
+        lot=header.lot,
+        part=part.name,
+        limits=pd.DataFrame(map(asdict, part.limits)),
+        measurements=pd.DataFrame(readings),
+        attempts=pd.DataFrame(attempts),
+        load_evidence=partial(store.evidence, run.id),
+        description=Words(part.description),
+        supplier=header.supplier,
+        date_code=header.date_code,
+        operator=_each_once([each.operator for each in sittings]),
+        station=_each_once([each.station for each in sittings]),
+        started=run.started,
+        ended=run.updated,
+        software=_each_once([run.software, *(each.software for each in run.resumptions)]),
+        simulated=header.simulated,
+        imported_from=header.imported_from,
+        temperature=header.temperature,
+        search=header.search,
+        finished=run.finished,
+        planned=header.planned,
+        bench_seconds=run.bench_seconds,
+        instruments=tuple(dict.fromkeys(used for each in sittings for used in each.instruments)),
+        # A calibration that ran out part-way through the lot must show.
+        calibration=max(calibrations, key=lambda each: each.expired, default=None),
+        rulings=tuple(Words(*astuple(ruling)) for ruling in part.rulings),
+        history=_history(store, run),
+        grade=_grade(part),
+        other_grades=tuple(_grade(part_record(other, header.temperature)) for other in shipped_parts()),
+    )
+
+
+def _each_once(names: list[str]) -> str:
+    return ", ".join(dict.fromkeys(filter(None, names)))
+
+
+def _grade(part: PartRecord) -> Grade:
+    limits = {row.parameter: (row.min, row.max) for row in part.limits}
+    return Grade(part.name, part.family, part.cells, part.sleeps, part.self_recovers, limits)
+
+
+def _history(store: Store, run: StoredRun) -> pd.DataFrame:
+    """The other lots' figures as they stood before this run, so that a report made again says the same."""
+    latest = {
+        other.header.lot: other
+        for other in store.runs(run.header.part.name)
+        if other.id < run.id and other.finished and _comparable(other.header, run.header)
+    }
+    rows = []
+    for other in sorted(latest.values(), key=lambda each: each.id)[-MOST_LOTS:]:
+        values = pd.DataFrame(store.values(other.id), columns=["serial", "parameter", "value"])
+        # Repeats of one chip are one chip, not a larger sample.
+        chips = values.astype({"value": float}).groupby(["parameter", "serial"], sort=False)["value"].mean()
+        figures = chips.groupby("parameter", sort=False).agg(["count", "mean", "std"])
+        about = (other.header.lot, other.header.simulated, _temperature(other.header))
+        rows += [(*about, *row) for row in figures.itertuples()]
+    return pd.DataFrame(rows, columns=_HISTORY)
+
+
+def _comparable(other: RunHeader, header: RunHeader) -> bool:
+    as_warm = abs(_temperature(other) - _temperature(header)) <= SAME_TEMPERATURE
+    return other.lot != header.lot and other.simulated == header.simulated and as_warm
+
+
+def _temperature(header: RunHeader) -> float:
+    return ROOM_TEMPERATURE if header.temperature is None else header.temperature

@@ -1,0 +1,203 @@
+"""Start, resume and look up runs."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, Self
+
+from sqlalchemy import ColumnElement, Connection, RowMapping, func, insert, select, update
+
+from bench.store import rows, schema
+from bench.store.database import Database
+from bench.store.log import RunLog
+from bench.store.records import SKIPPED, ChipProgress, RunHeader, StoredRun
+from bench.store.schema import attempts, chips, limits, readings, resumptions
+from bench.store.snapshot import check_resumable
+from procedures.datasheets.model import Text
+from procedures.results import Contact, Reading, Status
+from userfiles import InputError, quote, suggest
+
+_RUN = schema.runs.c
+_CHIP_OF_ATTEMPT = (chips.c.run_id == attempts.c.run_id) & (chips.c.position == attempts.c.chip)
+_CHIP_OF_READING = (chips.c.run_id == readings.c.run_id) & (chips.c.position == readings.c.chip)
+_SEATED = (Contact.GOOD, Contact.SHORTED)
+
+Table = list[dict[str, Any]]
+
+
+class Store:
+    """Made by `open_store`. Close it, or use it in a `with` block."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self.name = database.name
+        """Where it is, without any password."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def start_run(self, header: RunHeader) -> RunLog:
+        """Add a run. Earlier runs of the lot stay as they are."""
+        with self._database.writing() as connection:
+            added = connection.execute(insert(schema.runs), rows.run_row(header)).inserted_primary_key
+            assert added is not None
+            for position, row in enumerate(header.part.limits):
+                connection.execute(insert(limits), {"run_id": added[0], "position": position, **asdict(row)})
+        return RunLog(self._database, added[0])
+
+    def unfinished_run(self, lot: str) -> StoredRun:
+        """The run that `--resume` continues: the lot's last unfinished one."""
+        unfinished = [run for run in self.runs_of(lot) if not run.finished and not run.header.imported_from]
+        if not unfinished:
+            raise InputError(
+                f"Lot {quote(lot)} has no unfinished run. Leave out --resume to measure it again, "
+                "or use `tripbench report` to make its report."
+            )
+        return unfinished[-1]
+
+    def resume_run(self, run_id: int, header: RunHeader) -> RunLog:
+        """Continue a run, after `check_resumable`. Any earlier log of it can write no more.
+
+        The header's operator, station, instruments and calibration are recorded beside the first ones, and
+        its `planned` and `plan`, where given, replace the run's. Ask for `progress` after this call.
+        """
+        check_resumable(self.run(run_id), header)
+        changes: dict[str, Any] = {"resumed": _RUN.resumed + 1}
+        changes |= {name: new for name in ("planned", "plan") if (new := rows.run_row(header)[name])}
+        with self._database.writing() as connection:
+            unfinished = update(schema.runs).where(_RUN.id == run_id, ~_RUN.finished)
+            if not connection.execute(unfinished.values(changes)).rowcount:
+                raise InputError(f"Run {run_id} is already finished. Leave out --resume to start a new run.")
+            state = select(_RUN.resumed, _RUN.bench_seconds).where(_RUN.id == run_id)
+            number, seconds = connection.execute(state).one()
+            resumption = {"run_id": run_id, "number": number, "time": rows.now(), **rows.bench_row(header)}
+            connection.execute(insert(resumptions), resumption)
+            last_attempts = {row["serial"]: row["attempt"] for row in _attempts(connection, run_id)}
+        return RunLog(self._database, run_id, number, seconds, last_attempts)
+
+    def note_disposition(self, run_id: int, disposition: str) -> None:
+        """Keep a finished run's disposition, so that listing the lots need not judge each again."""
+        with self._database.writing() as connection:
+            finished = update(schema.runs).where(_RUN.id == run_id, _RUN.finished)
+            connection.execute(finished.values(disposition=disposition))
+
+    def progress(self, run_id: int) -> list[ChipProgress]:
+        """What is done: each chip's last attempt, in the order that the chips were first tested."""
+        tried, taken = self.tables(run_id, budgets=True)
+        done: dict[tuple[str, int], dict[tuple[int, str], Reading]] = defaultdict(dict)
+        for row in taken:
+            note = Text(row["note"], row["note_zh"])
+            done[row["serial"], row["attempt"]][row["trial"], row["parameter"]] = Reading(
+                row["parameter"], Status(row["status"]), row["value"], row["uncertainty"], note, row["budget"]
+            )
+        last = {row["serial"]: (row["attempt"], row["contact"]) for row in tried}
+        return [
+            ChipProgress(
+                serial, attempt, SKIPPED if state == SKIPPED else Contact(state), done[serial, attempt]
+            )
+            for serial, (attempt, state) in last.items()
+        ]
+
+    def run(self, run_id: int) -> StoredRun:
+        if not (found := self._runs(_RUN.id == run_id)):
+            raise InputError(f"The store {self.name} has no run {run_id}. `tripbench lots` lists its runs.")
+        return found[0]
+
+    def runs(self, part: str | None = None) -> list[StoredRun]:
+        """Every run, or those of one part in any letter case, oldest first."""
+        if part is None:
+            return self._runs()
+        return self._runs(
+            _RUN.part.in_([name for name in self.parts() if name.casefold() == part.casefold()])
+        )
+
+    def runs_of(self, lot: str) -> list[StoredRun]:
+        """A lot's runs, oldest first. A lot that has none is an `InputError`."""
+        if found := self._runs(_RUN.lot == lot):
+            return found
+        with self._database.reading() as connection:
+            nearest = suggest(lot, connection.scalars(select(_RUN.lot).distinct()))
+        advice = f"Did you mean {quote(nearest)}?" if nearest else "`tripbench lots` lists the lots in it."
+        raise InputError(f"The store {self.name} has no lot {quote(lot)}. {advice}")
+
+    def parts(self) -> list[str]:
+        """The names of the parts that have been run."""
+        with self._database.reading() as connection:
+            return sorted(connection.scalars(select(_RUN.part).distinct()))
+
+    def tables(self, run_id: int, *, budgets: bool = False) -> tuple[Table, Table]:
+        """A run's attempts and readings, as the rows that a `reports.LotRecord` takes, without evidence."""
+        left_out = {"run_id", "chip", "evidence", *([] if budgets else ["budget"])}
+        query = (
+            select(chips.c.serial, *(column for column in readings.c if column.name not in left_out))
+            .select_from(readings.join(chips, _CHIP_OF_READING).join(limits))
+            .where(readings.c.run_id == run_id)
+            .order_by(readings.c.chip, readings.c.attempt, readings.c.trial, limits.c.position)
+        )
+        with self._database.reading() as connection:
+            return _attempts(connection, run_id), _table(connection, query)
+
+    def evidence(
+        self, run_id: int, serial: str, attempt: int, trial: int, parameter: str
+    ) -> Mapping[str, Any] | None:
+        query = (
+            select(readings.c.evidence)
+            .filter_by(run_id=run_id, attempt=attempt, trial=trial, parameter=parameter)
+            .where(_CHIP_OF_READING, chips.c.serial == serial)
+        )
+        with self._database.reading() as connection:
+            found: Mapping[str, Any] | None = connection.scalar(query)
+        return found
+
+    def values(self, run_id: int) -> Table:
+        """`serial`, `parameter`, `trial` and `value`, from each chip's last attempt with good contact."""
+        with self._database.reading() as connection:
+            # As in a report, a retest that never made contact does not wipe out the attempt before it.
+            seated = (row for row in _attempts(connection, run_id) if row["contact"] in _SEATED)
+            last = {row["serial"]: (row["attempt"], row["contact"]) for row in seated}
+            query = (
+                select(chips.c.serial, *readings.c["attempt", "parameter", "trial", "value"])
+                .select_from(readings.join(chips, _CHIP_OF_READING).join(limits))
+                .where(readings.c.run_id == run_id, readings.c.status == str(Status.MEASURED))
+                .order_by(readings.c.chip, readings.c.trial, limits.c.position)
+            )
+            return [
+                {"serial": serial, "parameter": parameter, "trial": trial, "value": value}
+                for serial, attempt, parameter, trial, value in connection.execute(query)
+                if last.get(serial) == (attempt, Contact.GOOD)
+            ]
+
+    def _runs(self, *conditions: ColumnElement[bool]) -> list[StoredRun]:
+        count = select(func.count()).where(chips.c.run_id == _RUN.id).scalar_subquery().label("chips")
+        children: dict[tuple[str, int], list[RowMapping]] = defaultdict(list)
+        with self._database.reading() as connection:
+            for table, order in ((limits, limits.c.position), (resumptions, resumptions.c.number)):
+                query = select(table).join(schema.runs).where(*conditions).order_by(order)
+                for row in connection.execute(query).mappings():
+                    children[table.name, row["run_id"]].append(row)
+            found = _table(connection, select(schema.runs, count).where(*conditions).order_by(_RUN.id))
+        return [
+            rows.stored_run(run, children["limits", run["id"]], children["resumptions", run["id"]])
+            for run in found
+        ]
+
+
+def _attempts(connection: Connection, run_id: int) -> Table:
+    query = (
+        select(chips.c.serial, attempts.c.attempt, attempts.c.contact)
+        .where(_CHIP_OF_ATTEMPT, attempts.c.run_id == run_id)
+        .order_by(attempts.c.chip, attempts.c.attempt)
+    )
+    return _table(connection, query)
+
+
+def _table(connection: Connection, query: Any) -> Table:
+    result = connection.execute(query)
+    names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no mapping)
+    return [dict(zip(names, row, strict=True)) for row in result]
