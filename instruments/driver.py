@@ -29,7 +29,7 @@ class Driver:
     """One of these is in the first field of `*IDN?`, in any letter case."""
     models: ClassVar[tuple[str, ...]] = ()
     """The second field, in which letter case, spaces and hyphens do not count."""
-    local_command: ClassVar[str] = ""
+    local_command = ""
     """What unlocks the front panel."""
 
     def __init__(self, link: Link) -> None:
@@ -135,7 +135,7 @@ class Driver:
 
     def expect_off(self, query: str) -> None:
         """Raise unless this query reads as off."""
-        if self.link.query(query, replies.flag):
+        if self.settings.ask_flag(query):
             raise self.link.error(f"is still on after being switched off ({query})")
 
     def retry(self, doing: str, action: Callable[[], T]) -> T:

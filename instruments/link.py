@@ -160,8 +160,7 @@ class Link:
         data = command.encode("ascii")
         self._record(">", data)
         self._connection.write(data)
-        if self.pace:
-            self._sent_at = self.clock.now()
+        self._sent_at = self.clock.now()
 
     def _keep_pace(self) -> None:
         if self.pace:

@@ -211,7 +211,7 @@ class Scope(Protocol):
     def channels(self) -> int: ...
 
     def set_channel(self, channel: int, attenuation: float, low: float, high: float) -> None:
-        """Show a channel, DC-coupled and bandwidth-limited, on the finest scale that holds `low` to `high`."""
+        """Show a channel, DC-coupled and bandwidth-limited, on the finest scale that holds both levels."""
 
     def read_level(self, channel: int) -> Sample:
         """The mean of a steady signal, from samples taken after the call began.

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from instruments import replies
 from instruments.link import Link
 
+T = TypeVar("T")
 Value = bool | float | str
 
 
@@ -29,18 +31,25 @@ class Settings:
         self.parse_word: Callable[[str], str] = replies.word
         self.send: Callable[[str], None] = link.write
         """For a model that needs more than a write to take a command."""
+        self.indirect: dict[str, tuple[str, Callable[[str], str]]] = {}
+        """For a setting with no query of its own: what to ask, and how to pick it out of the reply."""
         self._link = link
         self._known: dict[str, _Known] = {}
         self._strayed: str | None = None
 
-    def number(self, command: str, value: float, *, within: float = 0.0, query: str = "") -> float:
-        """Set a number, and return what the instrument made of it, which is no further off than `within`."""
+    def number(
+        self, command: str, value: float, *, within: float = 0.0, query: str = "", text: str = ""
+    ) -> float:
+        """Set a number, and return what the instrument made of it, which is no further off than `within`.
+
+        `text` is how to write it, for a model that wants a unit.
+        """
         query = query or _query_of(command)
         known = self._known.get(query)
         if known is not None and known.sent == value:
             return float(known.held)
-        sent = self._change(query, command, f"{value + 0.0:.9g}")
-        held = self._link.query(query, self.parse_number)
+        sent = self._change(query, command, text or f"{value + 0.0:.9g}")
+        held = self._ask(query, self.parse_number)
         if abs(held - value) > within + 1e-6 * abs(value):
             raise self._link.error(f"did not take {sent}: it reads back {held:g}")
         self._known[query] = _Known(value, held)
@@ -50,7 +59,7 @@ class Settings:
         query = query or _query_of(command)
         if not self.holds(query, on):
             sent = self._change(query, command, "ON" if on else "OFF")
-            if self._link.query(query, replies.flag) != on:
+            if self._ask(query, replies.flag) != on:
                 raise self._link.error(f"did not take {sent}: it reads back {'off' if on else 'on'}")
             self._known[query] = _Known(on, on)
 
@@ -59,7 +68,7 @@ class Settings:
         query = query or _query_of(command)
         if not self.holds(query, word):
             sent = self._change(query, command, word)
-            held = self._link.query(query, self.parse_word)
+            held = self._ask(query, self.parse_word)
             if not held.startswith(reads or word):
                 raise self._link.error(f"did not take {sent}: it reads back {held}")
             self._known[query] = _Known(word, held)
@@ -71,7 +80,7 @@ class Settings:
 
     def ask_flag(self, query: str) -> bool:
         """Ask the instrument. If it is not as it was set, `confirm` fails from then on."""
-        on = self._link.query(query, replies.flag)
+        on = self._ask(query, replies.flag)
         if self.holds(query, not on):
             self.forget(query)
             self._strayed = query
@@ -96,6 +105,11 @@ class Settings:
         for query in queries:
             self._known.pop(query, None)
 
+    def forget_unless(self, query: str, value: Value, *dependents: str) -> None:
+        """Before setting `value`: forget the settings that a change of this one may disturb."""
+        if not self.holds(query, value):
+            self.forget(*dependents)
+
     def clear(self) -> None:
         self._known.clear()
         self._strayed = None
@@ -107,12 +121,18 @@ class Settings:
         self.send(sent)
         return sent
 
+    def _ask(self, query: str, parse: Callable[[str], T]) -> T:
+        if query not in self.indirect:
+            return self._link.query(query, parse)
+        asked, pick = self.indirect[query]
+        return self._link.query(asked, lambda reply: parse(pick(reply)))
+
     def _ask_like(self, query: str, held: Value) -> Value:
         if isinstance(held, bool):
-            return self._link.query(query, replies.flag)
+            return self._ask(query, replies.flag)
         if isinstance(held, str):
-            return self._link.query(query, self.parse_word)
-        return self._link.query(query, self.parse_number)
+            return self._ask(query, self.parse_word)
+        return self._ask(query, self.parse_number)
 
 
 def _query_of(command: str) -> str:

@@ -57,7 +57,7 @@ class ElectronicLoad(Driver):
         steps = math.ceil(max(width, self.spec.shortest_pulse) / self.width_step - 1e-6)
         width = to_step(steps * self.width_step, self.width_step)
         self._width = None
-        self._let_pulse_end()
+        self.let_pulse_end()
         self.set_up_pulse(base, peak, width)
         self.switch_input(True)
         self._width = width
@@ -66,7 +66,7 @@ class ElectronicLoad(Driver):
     def fire(self) -> None:
         if self._width is None:
             raise self.refusal("fire: no pulse is armed")
-        self._let_pulse_end()
+        self.let_pulse_end()
         self.trigger()
         self._pulse_ends = self.clock.now() + self.spec.reaction + self._width
 
@@ -114,7 +114,7 @@ class ElectronicLoad(Driver):
         self.require("a current", amperes, 0.0, self.range, "A")
         return to_step(amperes, self.spec.resolution)
 
-    def _let_pulse_end(self) -> None:
+    def let_pulse_end(self) -> None:
         """A load ignores triggers and edits while a pulse runs. Switching off has ended it, though."""
         if self.settings.holds(INPUT, True):
             self.clock.sleep(self._pulse_ends - self.clock.now())

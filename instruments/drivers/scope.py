@@ -24,6 +24,7 @@ _POLL = 0.005
 _SLOWEST_POLL = 0.05
 # How long a scope may take to act on a command, beyond the time that its sweep needs.
 _PATIENCE = 3.0
+_FORCE_AGAIN = 0.5
 _AMPLIFIER_SETTLING = 0.05
 _LEVEL_SCALE = 5e-4
 _SLOWEST_LEVEL_SCALE = 2e-3
@@ -110,8 +111,12 @@ class Oscilloscope(Driver):
                 break
         else:
             raise self.link.error("never showed that it was waiting for a trigger")
-        self.force()
-        if not self.wait(sweep.after + _PATIENCE):
+        # A DS1104Z has been seen to ignore a forced trigger, so it is not left to one.
+        for patience in (_FORCE_AGAIN, _FORCE_AGAIN, _PATIENCE):
+            self.force()
+            if self.wait(sweep.after + patience):
+                break
+        else:
             raise self.link.error("did not finish a forced capture")
         trace = self.fetch(channel)
         self._state = _State.STOPPED
@@ -136,7 +141,7 @@ class Oscilloscope(Driver):
             raise self.refusal("wait for a capture: none is armed")
         deadline = self.clock.now() + timeout
         self.clock.sleep(min(self._armed_at + self._sweep.after, deadline) - self.clock.now())
-        if not self._poll(self.is_stopped, deadline):
+        if not self.poll(self.is_stopped, deadline):
             return False
         self._state = _State.CAPTURED
         return True
@@ -220,7 +225,7 @@ class Oscilloscope(Driver):
         at_rest, self._state = self._is_at_rest, _State.UNKNOWN
         if not at_rest:
             self.stop()
-            if not self._poll(self.is_stopped, self.clock.now() + _PATIENCE):
+            if not self.poll(self.is_stopped, self.clock.now() + _PATIENCE):
                 raise self.link.error("did not stop when told to")
         self._sweep, self._trigger = sweep, trigger
         self.set_sweep(sweep)
@@ -229,12 +234,13 @@ class Oscilloscope(Driver):
         self.single()
         # A scope is deaf to its trigger until it has the samples from before it.
         self.clock.sleep(sweep.before)
-        if not self._poll(self.is_waiting, self.clock.now() + sweep.before + sweep.after + _PATIENCE):
+        if not self.poll(self.is_waiting, self.clock.now() + sweep.before + sweep.after + _PATIENCE):
             return False
         self._state, self._armed_at = _State.ARMED, self.clock.now()
         return True
 
-    def _poll(self, done: Callable[[], bool], deadline: float) -> bool:
+    def poll(self, done: Callable[[], bool], deadline: float) -> bool:
+        """Whether `done` came true by the deadline."""
         began = self.clock.now()
         while not done():
             now = self.clock.now()

@@ -66,10 +66,8 @@ class ScpiOscilloscope(Oscilloscope):
         self.limit_bandwidth(channel)
         settings.flag(header + ":VERN {}", True)
         # Each of these settings rescales or clamps those after it.
-        if not settings.holds(header + ":PROB?", vertical.attenuation):
-            settings.forget(header + ":SCAL?")
-        if not settings.holds(header + ":SCAL?", vertical.scale):
-            settings.forget(header + ":OFFS?")
+        settings.forget_unless(header + ":PROB?", vertical.attenuation, header + ":SCAL?")
+        settings.forget_unless(header + ":SCAL?", vertical.scale, header + ":OFFS?")
         settings.forget(":TRIG:EDGE:LEV?")
         settings.number(header + ":PROB {}", vertical.attenuation)
         scale = settings.number(header + ":SCAL {}", vertical.scale, within=0.02 * vertical.scale)
@@ -77,16 +75,14 @@ class ScpiOscilloscope(Oscilloscope):
         return Vertical(vertical.attenuation, scale, self.offset_sign * offset)
 
     def set_sweep(self, sweep: Sweep) -> None:
-        if not self.settings.holds(self.time_scale + "?", sweep.scale):
-            self.settings.forget(self.time_position + "?")
+        self.settings.forget_unless(self.time_scale + "?", sweep.scale, self.time_position + "?")
         self.settings.number(self.time_scale + " {}", sweep.scale)
         position = round((sweep.after - sweep.before) / 2, 12)
         self.settings.number(self.time_position + " {}", position, within=sweep.scale / 20)
 
     def set_trigger(self, trigger: Trigger, within: float) -> None:
         source = f"CHAN{trigger.channel}"
-        if not self.settings.holds(":TRIG:EDGE:SOUR?", source):
-            self.settings.forget(":TRIG:EDGE:LEV?")
+        self.settings.forget_unless(":TRIG:EDGE:SOUR?", source, ":TRIG:EDGE:LEV?")
         self.settings.word(":TRIG:EDGE:SOUR {}", source)
         self.settings.word(":TRIG:EDGE:SLOP {}", "POS" if trigger.rising else "NEG")
         self.settings.number(":TRIG:EDGE:LEV {}", round(trigger.level, 6), within=within)
