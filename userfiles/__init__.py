@@ -1,6 +1,6 @@
 """The one way of reading what users type and save: text, quantities, TOML and tables."""
 
-from userfiles.errors import InputError, advise, quote, suggest
+from userfiles.errors import InputError, advise, at, quote, suggest
 from userfiles.models import (
     Amperes,
     Celsius,
@@ -16,6 +16,7 @@ from userfiles.models import (
     validate,
 )
 from userfiles.quantities import format_quantity, parse_quantity
+from userfiles.tables import Table, read_table
 from userfiles.toml import check_format, parse_toml, read_toml
 
 __all__ = [
@@ -29,14 +30,17 @@ __all__ = [
     "InputError",
     "Ohms",
     "Seconds",
+    "Table",
     "Volts",
     "Watts",
     "advise",
+    "at",
     "check_format",
     "format_quantity",
     "parse_quantity",
     "parse_toml",
     "quote",
+    "read_table",
     "read_toml",
     "suggest",
     "validate",

@@ -1,6 +1,7 @@
 """The project's one error for bad input, and the suggestions that go with it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 _LONGEST_QUOTE = 60
@@ -11,6 +12,15 @@ class InputError(Exception):
 
     The message names the file, the place in it, the cause and, where there is one, the fix.
     """
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Begin the message of any `InputError` with `place`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str | None:

@@ -17,7 +17,8 @@ _BYTE_ORDER_MARKS = (
 _DOUBLE_BYTE = re.compile(rb"[\x81-\xfe].", re.DOTALL)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _DASHES = dict.fromkeys(map(ord, "−‐‑‒–—"), "-")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+_INVISIBLE_MARKS = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
+_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE_MARKS))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -116,7 +117,7 @@ def plain(text: str) -> str:
 
 def trim(text: str) -> str:
     """`text` as typed, less the spaces and invisible marks around it."""
-    return text.strip().strip("".join(map(chr, _INVISIBLE))).strip()
+    return text.strip().strip(_INVISIBLE_MARKS).strip()
 
 
 def fold(name: str) -> str:

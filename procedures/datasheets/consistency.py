@@ -119,7 +119,8 @@ def _rated(part: Part) -> _Problems:
     others = part.rest * (part.cells - 1)
     for row in _distinct_rows(part):
         given = row.conditions
-        limits = [value for each in (row, *row.over_temperature) for value in figures(each.limits)]
+        stated = [row.limits, *(span.limits for span in row.over_temperature)]
+        limits = [value for each in stated for value in figures(each)]
         supply = (part.rest if given.cell is None else given.cell) * part.cells
         swept = [*(given.step or ()), *(limits if row.base in _CELL_LEVELS else ())]
         sensed = [*(limits if row.base in _SENSE_LEVELS else ()), given.sense]

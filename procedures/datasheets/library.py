@@ -21,7 +21,7 @@ def load_part(name_or_path: str | Path) -> Part:
     looks_like_path = isinstance(name_or_path, Path) or any(mark in text for mark in "./\\#")
     shipped = {fold(name): name for name in _shipped_content()}
     # A Path is tried by name too, since a command line may hand every PART over as one.
-    if fold(text) in shipped and not (looks_like_path and (_is_file(text) or not Path(text).name == text)):
+    if fold(text) in shipped and not (looks_like_path and (_is_file(text) or Path(text).name != text)):
         return _shipped_part(shipped[fold(text)])
     if _is_file(text):
         return _from_file(text, "")

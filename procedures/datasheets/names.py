@@ -53,9 +53,9 @@ def resolve_names(part: Part, names: str | Iterable[str]) -> list[str]:
     return [name for name in part.rows if name in wanted]
 
 
-def explain_unknown(part: Part, label: str) -> str:
-    """Why `label` is no row of `part`, and what may have been meant."""
+def explain_unknown(part: Part, label: str, also: Iterable[str] = ()) -> str:
+    """Why `label` is no row of `part`, and what may have been meant, of its rows and `also`."""
     bases = dict.fromkeys(row.base for row in part.rows.values())
     if parameter := find_parameter(label):
         return f"{part.name} has no {parameter.base} in its datasheet. It has {', '.join(bases)}."
-    return f"{quote(label)} is not a parameter of {part.name}. {advise(label, bases)}"
+    return f"{quote(label)} is not a parameter of {part.name}. {advise(label, [*bases, *also])}"

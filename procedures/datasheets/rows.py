@@ -1,14 +1,13 @@
 """A part file's parameter tables to rows."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 
 from procedures.datasheets.catalogue import CATALOGUE, CHECKS, Parameter, find_parameter
 from procedures.datasheets.figures import add, centre, figures, read_limits
 from procedures.datasheets.model import Conditions, Limits, Row, TemperatureLimits
 from procedures.datasheets.schema import OtherTable, ParameterTable
-from userfiles import InputError, advise, quote
+from userfiles import InputError, advise, at, quote
 
 HYSTERESES = (("VHC", "VCU", "VCR", -1), ("VHD", "VDL", "VDR", 1))
 """Each hysteresis, the threshold that it counts from, the release that it stands for, and which way."""
@@ -16,15 +15,6 @@ HYSTERESES = (("VHC", "VCU", "VCR", -1), ("VHD", "VDL", "VDR", 1))
 _HEADLINE = ("VCU", "VCR", "VHC", "VDL", "VDR", "VHD", "VDIP", "VSHORT", "TOC", "TOD", "TDIP", "TSHORT")
 _STAND_INS = {"IDIP": "VDIP", "ISHORT": "VSHORT"}
 _STEPS = {"TOC": ("VCU", 1), "TOD": ("VDL", -1)}
-
-
-@contextmanager
-def at(place: str) -> Iterator[None]:
-    """Begin the message of any `InputError` with `place`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def measured_rows(tables: Mapping[str, ParameterTable], source: str) -> dict[str, Row]:
