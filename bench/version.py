@@ -1,11 +1,21 @@
 """The version of Tripbench that is running."""
 
+import tomllib
 from functools import cache
+from pathlib import Path
 
 
 @cache
 def version() -> str:
-    # Importing importlib.metadata takes long enough to show in the start-up of every command.
+    # In a checkout the project file is right even where the installed record is stale or absent.
+    try:
+        project = tomllib.loads(Path(__file__).parents[1].joinpath("pyproject.toml").read_text("utf-8"))[
+            "project"
+        ]
+        if project["name"] == "tripbench":
+            return str(project["version"])
+    except (OSError, ValueError, KeyError):
+        pass
     from importlib import metadata
 
     try:

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from bench.cli.failures import ExitStatus
-from bench.version import version
 
 COMMANDS = {
     "parts": ("parts", "List the shipped parts, or show one's limits."),
@@ -54,6 +53,8 @@ def make_app(chosen: str) -> typer.Typer:
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from bench.version import version
+
         print(f"tripbench {version()}")
         raise typer.Exit
 

@@ -7,7 +7,7 @@ import typer
 
 from bench.labels import RESULTS, STORE_NAME, clean_label
 from reports import SamplingPlan, sampling_plan, zero_acceptance_plan
-from userfiles import InputError, parse_quantity, quote
+from userfiles import InputError, advise, parse_quantity, quote
 from userfiles.text import plain
 
 DEFAULT_DB = str(RESULTS / STORE_NAME)
@@ -18,6 +18,13 @@ _COLDEST, _HOTTEST = -100.0, 300.0
 def label(flag: str, *, required: bool = False) -> Callable[[str], str]:
     """A parser for a flag that takes a name."""
     return lambda text: clean_label(text, flag, required=required)
+
+
+def choice(flag: str, given: str, choices: list[str]) -> str:
+    """The one of `choices` that was typed, in any letter case."""
+    if (name := plain(given).lower()) not in choices:
+        raise InputError(f"{flag} cannot be {quote(given)}. {advise(name, choices)}")
+    return name
 
 
 def _number(flag: str, unit: str) -> Callable[[str], float]:

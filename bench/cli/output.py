@@ -17,10 +17,10 @@ from typing import Annotated, Any
 
 import typer
 
-from bench.cli.options import DEFAULT_DB, Aql, Confidence, Db, DefectRate, Level, LotSize, choose_plan
+from bench.cli.options import DEFAULT_DB, Aql, Confidence, Db, DefectRate, Level, LotSize, choice, choose_plan
 from bench.labels import lot_folder
 from reports import FORMATS, DecisionRule, Language, SamplingPlan
-from userfiles import InputError, advise, quote
+from userfiles import InputError, quote
 from userfiles.text import plain
 
 DEFAULT_FORMATS = ("pdf", "csv")
@@ -95,20 +95,12 @@ def _gather(
     return Output(
         out=None if out is None else _folder(out),
         db=db,
-        formats=tuple(dict.fromkeys(_choice("--format", name, list(FORMATS)) for name in names or [""])),
-        language=_LANGUAGES[_choice("--language", language, list(_LANGUAGES))],
+        formats=tuple(dict.fromkeys(choice("--format", name, list(FORMATS)) for name in names or [""])),
+        language=_LANGUAGES[choice("--language", language, list(_LANGUAGES))],
         exit_code=exit_code,
         plan=choose_plan(lot_size, aql, level, defect_rate, confidence),
-        rule=None
-        if decision_rule is None
-        else DecisionRule(_choice("--decision-rule", decision_rule, rules)),
+        rule=None if decision_rule is None else DecisionRule(choice("--decision-rule", decision_rule, rules)),
     )
-
-
-def _choice(flag: str, given: str, choices: list[str]) -> str:
-    if (name := plain(given).lower()) not in choices:
-        raise InputError(f"{flag} cannot be {quote(given)}. {advise(name, choices)}")
-    return name
 
 
 def _folder(text: str) -> Path:

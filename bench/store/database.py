@@ -41,6 +41,7 @@ class Database:
         self._engine = make_engine(location, create=create, patience=patience)
         self._sqlite = self._engine.dialect.name == "sqlite"
         self._opened = False
+        self._held: Connection | None = None
         try:
             self._prepare(create)
         except BaseException:
@@ -65,7 +66,20 @@ class Database:
             yield connection
 
     @contextmanager
+    def holding(self) -> Iterator[None]:
+        """Make everything inside the block part of one transaction."""
+        with self.writing() as connection:
+            outer, self._held = self._held, connection
+            try:
+                yield
+            finally:
+                self._held = outer
+
+    @contextmanager
     def _transaction(self, on_sqlite: str, on_postgresql: str | None) -> Iterator[Connection]:
+        if self._held is not None:
+            yield self._held
+            return
         try:
             with self._engine.begin() as connection:
                 if opening := on_sqlite if self._sqlite else on_postgresql:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import asdict
 from typing import Any, Self
 
@@ -41,6 +42,10 @@ class Store:
 
     def close(self) -> None:
         self._database.close()
+
+    def all_or_nothing(self) -> AbstractContextManager[None]:
+        """Keep everything that the block writes, or nothing. Other writers of a SQLite file wait for it."""
+        return self._database.holding()
 
     def start_run(self, header: RunHeader) -> RunLog:
         """Add a run. Earlier runs of the lot stay as they are."""

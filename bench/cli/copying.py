@@ -1,0 +1,69 @@
+"""`tripbench copy`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench.cli.options import choice
+from userfiles import InputError
+
+_Shipped = tuple[list[str], Callable[[str], str]]
+
+
+def command(
+    kind: Annotated[str, typer.Argument(metavar="station|part", help="What to copy.")],
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="Leave it out to list the names.")
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="The new file, or a folder.  [default: NAME.toml]")
+    ] = None,
+) -> None:
+    """Copy a shipped station or part file out, to edit. It never overwrites a file."""
+    kind = choice("What to copy", kind, ["station", "part"])
+    names, text_of = _stations() if kind == "station" else _parts()
+    if name is None:
+        print("\n".join(names))
+        return
+    text = text_of(name)
+    default = f"{next((each for each in names if each.casefold() == name.strip().casefold()), kind)}.toml"
+    path = (file or Path()).expanduser()
+    try:
+        path = path / default if path.is_dir() else path
+        _create(path, text)
+    except OSError as error:
+        raise InputError(f"{path} could not be written: {error.strerror or error}.") from None
+    print(f"Wrote {path}. Edit it, then pass it as --{kind}.")
+
+
+def _stations() -> _Shipped:
+    from bench.station import shipped_stations, station_file_text
+
+    return list(shipped_stations()), station_file_text
+
+
+def _parts() -> _Shipped:
+    from procedures.datasheets import part_file_text, shipped_parts
+
+    return [part.name for part in shipped_parts()], part_file_text
+
+
+def _create(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file = path.open("x", encoding="utf-8")
+    except FileExistsError:
+        raise InputError(
+            f"{path} already exists, and was left as it is. Give the copy another name."
+        ) from None
+    try:
+        with file:
+            file.write(text)
+    except OSError:
+        # Half a file could load as a part with half its limits.
+        with suppress(OSError):
+            path.unlink()
+        raise
