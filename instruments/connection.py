@@ -1,5 +1,6 @@
 """Bytes to and from one VISA address, whatever kind of cable it is."""
 
+import select
 import socket
 from contextlib import suppress
 from dataclasses import dataclass
@@ -50,6 +51,8 @@ class Connection:
         self.address = address
         self.is_serial = address.upper().startswith(("ASRL", "COM"))
         self._is_socket = address.upper().endswith("::SOCKET")
+        self.marks_ends = not (self._is_socket or self.is_serial)
+        """VXI-11, USB and GPIB mark where a message ends. A socket or a serial line is only bytes."""
         self._manager = manager
         self._serial = serial or SerialSettings()
         self._termination = (self._serial.termination if self.is_serial else "\n").encode("ascii")
@@ -58,7 +61,7 @@ class Connection:
 
     @property
     def is_open(self) -> bool:
-        return self._session is not None
+        return self._session is not None and not _has_hung_up(self._session)
 
     def open(self, timeout: float) -> None:
         self.close()
@@ -83,7 +86,7 @@ class Connection:
 
     def clear(self) -> None:
         """Make the instrument drop a reply that it holds. A socket or a serial line has no such signal."""
-        if not (self._is_socket or self.is_serial):
+        if self.marks_ends:
             # Several backends lack it on USB, and the link's marker works without it.
             with suppress(Exception):
                 self._opened.clear()
@@ -91,25 +94,35 @@ class Connection:
     def write(self, command: bytes) -> None:
         self._opened.write_raw(command + self._termination)
 
-    def read_line(self, timeout: float) -> bytes:
-        """Up to and with the next terminator, or to the end of a message on a bus that marks it."""
+    def read_line(self, timeout: float, *, binary: bool = False) -> bytes:
+        """Up to and with the next terminator. A bus that marks ends gives a `binary` message whole."""
         self._set_timeout(timeout)
-        line = self._opened.read_raw()
-        while (self._is_socket or self.is_serial) and line[-1:] != self._termination[-1:]:
-            more = self._opened.read_raw()
-            if not more:
-                raise OSError("the reply broke off")
-            line += more
+        if binary and self.marks_ends:
+            return self.read_at_least(1)
+        line = self._read()
+        while not self.marks_ends and line[-1:] != self._termination[-1:]:
+            line += self._read()
         return line
 
-    def read_exactly(self, count: int) -> bytes:
-        session = self._opened
+    def read_at_least(self, count: int) -> bytes:
+        """Exactly `count` bytes, or on a bus that marks ends, up to the first end after them."""
+        if count <= 0:
+            return b""
+        session, data = self._opened, b""
         # Otherwise each sample that happens to be a line feed would end a read.
         session.set_visa_attribute(constants.ResourceAttribute.termchar_enabled, False)
         try:
-            return session.read_bytes(count)
+            while len(data) < count:
+                data += self._read() if self.marks_ends else session.read_bytes(count)
+            return data
         finally:
             session.set_visa_attribute(constants.ResourceAttribute.termchar_enabled, True)
+
+    def _read(self) -> bytes:
+        data = self._opened.read_raw()
+        if not data:
+            raise OSError("the reply broke off")
+        return data
 
     @property
     def _opened(self) -> MessageBasedResource:
@@ -132,13 +145,29 @@ class Connection:
         session.set_visa_attribute(attribute.asrl_flow_control, _FLOW_CONTROLS[serial.flow_control])
 
 
-def _send_without_delay(session: MessageBasedResource) -> None:
-    """Turn off Nagle's algorithm, which holds a query back for 40 ms when it follows a write."""
-    # PyVISA-py refuses the attribute that stands for this, so its socket is set directly.
+def _socket_of(session: MessageBasedResource) -> socket.socket | None:
+    """The socket behind a session of PyVISA-py. Other backends keep theirs to themselves."""
     backend = getattr(session.visalib, "sessions", {}).get(session.session)
     raw = getattr(backend, "interface", None)
-    if isinstance(raw, socket.socket):
+    return raw if isinstance(raw, socket.socket) else None
+
+
+def _send_without_delay(session: MessageBasedResource) -> None:
+    """Turn off Nagle's algorithm, which holds a query back for 40 ms when it follows a write."""
+    # PyVISA-py refuses the attribute that stands for this.
+    if raw := _socket_of(session):
         raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return
     with suppress(Exception):
         session.set_visa_attribute(constants.ResourceAttribute.tcpip_nodelay, True)
+
+
+def _has_hung_up(session: MessageBasedResource) -> bool:
+    """PyVISA-py takes a closed socket for a slow one, and would wait out another timeout on it."""
+    try:
+        raw = _socket_of(session)
+        return (
+            raw is not None and bool(select.select([raw], [], [], 0)[0]) and not raw.recv(1, socket.MSG_PEEK)
+        )
+    except (OSError, pyvisa.Error):
+        return True

@@ -35,7 +35,7 @@ class Driver:
     def __init__(self, link: Link) -> None:
         self.link = link
         self.clock = link.clock
-        self.settings = Settings(link)
+        self.settings = Settings(link, self.watched)
         self.model = model_key(link.identity.model)
         self._connections = link.connections
 

@@ -59,6 +59,8 @@ class Link:
         """The least time from sending a message to sending or reading the next."""
         self.connections = 0
         """How often it has connected. A restart of the instrument may lie behind each new connection."""
+        self.mends = 0
+        """How often it has been brought back into step, on a new connection or the old one."""
         self._connection = Connection(address, manager, serial)
         self._transcript = transcript
         self._marker = b""
@@ -108,22 +110,20 @@ class Link:
     def query_block(self, command: str, *, trailer: bytes = b"\n") -> bytes:
         """Ask for a definite-length block, which `trailer` must follow."""
         self._begin(command)
-        data = self._receive(command, self.timeout)
+        data = self._receive(command, self.timeout, binary=True)
         try:
             start, end = replies.block_extent(data)
             if end > _LONGEST_BLOCK:
                 raise ValueError("a block far longer than was asked for")
         except ValueError as error:
             raise self.error(f"answered {command} with {_show(data, 24)}, {error}") from None
-        missing = end + len(trailer) - len(data)
-        if missing > 0:
-            try:
-                data += self._connection.read_exactly(missing)
-            except Exception as error:
-                raise self.error(f"broke off its block of {end - start} bytes after {command}") from error
-        if data[end:] != trailer:
-            raise self.error(f"answered {command} with a block of another length than it declared")
+        try:
+            data += self._connection.read_at_least(end + len(trailer) - len(data))
+        except Exception as error:
+            raise self.error(f"broke off its block of {end - start} bytes after {command}") from error
         self._record("<", b"%d bytes of data" % (end - start))
+        if data[end:] != trailer or not (self._connection.marks_ends or self._is_drained()):
+            raise self.error(f"answered {command} with a block of another length than it declared")
         self._markers_owed = 0
         self._in_step = True
         return data[start:end]
@@ -166,11 +166,23 @@ class Link:
         if self.pace:
             self.clock.sleep(self._sent_at + self.pace - self.clock.now())
 
-    def _receive(self, command: str, timeout: float) -> bytes:
+    def _is_drained(self) -> bool:
+        """Whether a block has really ended. In one that is too long, a sample can pass for the trailer."""
+        try:
+            self._send("*IDN?")
+            self._markers_owed += 1
+            line = self._connection.read_line(self.timeout).strip()
+        except Exception as error:
+            raise self._lost("*IDN?", error, self.timeout) from error
+        self._record("<", line)
+        self._markers_owed -= line.endswith(self._marker)
+        return line == self._marker
+
+    def _receive(self, command: str, timeout: float, *, binary: bool = False) -> bytes:
         self._keep_pace()
         for _ in range(_MOST_BLANK_LINES):
             try:
-                line = self._connection.read_line(timeout)
+                line = self._connection.read_line(timeout, binary=binary)
             except Exception as error:
                 raise self._lost(command, error, timeout) from error
             text = line.strip()
@@ -202,6 +214,7 @@ class Link:
                 failure = error
                 self.note(f"is out of reach, attempt {attempt} of {_MEND_ATTEMPTS}: {_cause(error)}")
             else:
+                self.mends += 1
                 self._in_step = True
                 return
         self._connection.close()

@@ -1,6 +1,6 @@
 """Settings that are read back when sent, and not sent when already in place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -25,7 +25,7 @@ class Settings:
     given is the command's header and a question mark.
     """
 
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: Link, watched: Callable[[], Sequence[str]]) -> None:
         self.parse_number: Callable[[str], float] = replies.number
         """For a model whose numbers carry units."""
         self.parse_word: Callable[[str], str] = replies.word
@@ -34,6 +34,8 @@ class Settings:
         self.indirect: dict[str, tuple[str, Callable[[str], str]]] = {}
         """For a setting with no query of its own: what to ask, and how to pick it out of the reply."""
         self._link = link
+        self._watched = watched
+        self._mends = link.mends
         self._known: dict[str, _Known] = {}
         self._strayed: str | None = None
 
@@ -44,6 +46,7 @@ class Settings:
 
         `text` is how to write it, for a model that wants a unit.
         """
+        self.assure()
         query = query or _query_of(command)
         known = self._known.get(query)
         if known is not None and known.sent == value:
@@ -56,6 +59,9 @@ class Settings:
         return held
 
     def flag(self, command: str, on: bool, *, query: str = "") -> None:
+        # Nothing may stand in the way of switching off.
+        if on:
+            self.assure()
         query = query or _query_of(command)
         if not self.holds(query, on):
             sent = self._change(query, command, "ON" if on else "OFF")
@@ -65,6 +71,7 @@ class Settings:
 
     def word(self, command: str, word: str, *, reads: str = "", query: str = "") -> None:
         """Set a keyword. The reply must start with it, or with `reads` where the two differ."""
+        self.assure()
         query = query or _query_of(command)
         if not self.holds(query, word):
             sent = self._change(query, command, word)
@@ -99,6 +106,12 @@ class Settings:
                 f"has lost a setting ({self._strayed}): it restarted, its protection tripped, "
                 "or someone used its panel"
             )
+
+    def assure(self) -> None:
+        """After any fault, which a restart may lie behind, confirm the watched settings before going on."""
+        if self._link.mends != self._mends or not self._link.in_step:
+            self.confirm(*self._watched())
+            self._mends = self._link.mends
 
     def forget(self, *queries: str) -> None:
         """Have these sent again next time, because something else may have changed them."""

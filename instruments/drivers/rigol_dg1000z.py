@@ -185,6 +185,7 @@ class _Output:
             raise self._generator.refusal("set a level until it has been reset")
 
     def _move(self, low: float, high: float) -> None:
+        self._settings.assure()
         if self._levels == (low, high):
             return
         (was_low, was_high), self._levels = self._levels or self._ask_levels(), None
