@@ -1,0 +1,20 @@
+"""Station files: which instrument plays which role, on which fixture."""
+
+from bench.station.loading import (
+    default_station,
+    load_station,
+    parse_station,
+    shipped_stations,
+    station_file_text,
+)
+from bench.station.model import InstrumentEntry, Station
+
+__all__ = [
+    "InstrumentEntry",
+    "Station",
+    "default_station",
+    "load_station",
+    "parse_station",
+    "shipped_stations",
+    "station_file_text",
+]
