@@ -1,0 +1,30 @@
+"""Instruments from the other end of the wire: twins that parse SCPI and drive a circuit."""
+
+from instruments.simulated.catalog import make_twin, simulated_models
+from instruments.simulated.commands import Slow, command
+from instruments.simulated.faults import Fault, Injection
+from instruments.simulated.ports import Drive, Mode, Port, Waveform, Wiring
+from instruments.simulated.rack import Rack
+from instruments.simulated.scpi import Request, ScpiError
+from instruments.simulated.standalone import SimplePort, SimpleWiring
+from instruments.simulated.twin import Twin
+
+__all__ = [
+    "Drive",
+    "Fault",
+    "Injection",
+    "Mode",
+    "Port",
+    "Rack",
+    "Request",
+    "ScpiError",
+    "SimplePort",
+    "SimpleWiring",
+    "Slow",
+    "Twin",
+    "Waveform",
+    "Wiring",
+    "command",
+    "make_twin",
+    "simulated_models",
+]

@@ -1,0 +1,225 @@
+"""A PyVISA backend whose only instruments are the twins of one rack."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+from pyvisa import attributes, constants, errors, rname
+from pyvisa.constants import InterfaceType, ResourceAttribute, StatusCode
+from pyvisa.highlevel import VisaLibraryBase
+from pyvisa.typing import VISARMSession, VISASession
+
+from instruments.simulated.engine import Connection
+from instruments.simulated.scheduler import Scheduler
+from instruments.simulated.scpi import ScpiError
+from instruments.simulated.twin import Twin
+
+# What the computer itself spends on a transfer, so that a loop which only polls still moves the clock.
+_TRANSFER_TIME = 60e-6
+_LONGEST_WAIT = 3600.0
+_backends = itertools.count(1)
+
+
+def canonical(address: str) -> str:
+    """One spelling for all the ways of writing a VISA address. Raises ValueError if it is not one."""
+    return str(rname.parse_resource_name(address)).upper()
+
+
+class _Session(Connection):
+    def __init__(self, twin: Twin, address: str) -> None:
+        super().__init__()
+        name = rname.parse_resource_name(address)
+        self.twin = twin
+        self.serial = name.interface_type_const == InterfaceType.asrl
+        # VXI-11, USBTMC and GPIB mark the end of a message. A socket or a serial line is only bytes.
+        self.framed = name.resource_class == "INSTR" and not self.serial
+        self.dropped = False
+        self.replies: deque[bytes] = deque()
+        self.attributes: dict[Any, Any] = {
+            ResourceAttribute.timeout_value: 2000,
+            ResourceAttribute.termchar: ord("\n"),
+            ResourceAttribute.termchar_enabled: False,
+            ResourceAttribute.resource_name: str(name),
+            ResourceAttribute.resource_class: name.resource_class,
+            ResourceAttribute.interface_type: name.interface_type_const,
+        }
+        self.seconds_per_byte = 10 / 9600 if self.serial else 0.0
+
+    def deliver(self, data: bytes) -> None:
+        self.replies.append(data)
+
+    def drop(self) -> None:
+        self.dropped = True
+
+    def take(self, wanted: int) -> tuple[bytes, StatusCode | None]:
+        """Some of the first reply, and the status if that ends the read."""
+        data = self.replies.popleft()
+        size, status = len(data), StatusCode.success if self.framed else None
+        if size > wanted or (size == wanted and not self.framed):
+            size, status = wanted, StatusCode.success_max_count_read
+        ends_at_termchar = self.attributes[ResourceAttribute.termchar_enabled] or (
+            self.serial
+            and self.attributes.get(ResourceAttribute.asrl_end_in) != constants.SerialTermination.none
+        )
+        if ends_at_termchar and (end := data.find(self.attributes[ResourceAttribute.termchar], 0, size)) >= 0:
+            size, status = end + 1, StatusCode.success_termination_character_read
+        if size < len(data):
+            self.replies.appendleft(data[size:])
+        return data[:size], status
+
+
+class Backend(VisaLibraryBase):
+    """Waiting for a reply sleeps on the rack's clock, which for a virtual clock takes no time."""
+
+    _twins: Mapping[str, Twin]
+    _scheduler: Scheduler
+    _sessions: dict[int, _Session]
+    _handles: "itertools.count[int]"
+
+    @classmethod
+    def serving(cls, twins: Mapping[str, Twin], scheduler: Scheduler) -> "Backend":
+        # PyVISA keeps one backend for each path, so every rack needs a path of its own.
+        backend = cls(f"simulated rack {next(_backends)}")
+        assert isinstance(backend, Backend)
+        backend._twins, backend._scheduler = twins, scheduler
+        backend._sessions, backend._handles = {}, itertools.count(1)
+        return backend
+
+    def _fail(self, session: Any, status: StatusCode) -> NoReturn:
+        self._last_status = self._last_status_in_session[session] = status
+        raise errors.VisaIOError(status)
+
+    def _session(self, session: Any) -> _Session:
+        if session not in self._sessions:
+            self._fail(session, StatusCode.error_invalid_object)
+        return self._sessions[session]
+
+    def _live(self, session: VISASession) -> _Session:
+        """Bring the rack up to the present, and fail if that finds the connection gone."""
+        link = self._session(session)
+        self._scheduler.settle()
+        if link.dropped:
+            self._fail(session, StatusCode.error_connection_lost)
+        return link
+
+    def open_default_resource_manager(self) -> tuple[VISARMSession, StatusCode]:
+        return VISARMSession(next(self._handles)), StatusCode.success
+
+    def list_resources(self, session: VISARMSession, query: str = "?*::INSTR") -> tuple[str, ...]:
+        return tuple(rname.filter(self._twins, query))
+
+    def open(
+        self,
+        session: VISARMSession,
+        resource_name: str,
+        access_mode: constants.AccessModes = constants.AccessModes.no_lock,
+        open_timeout: int | None = constants.VI_TMO_IMMEDIATE,
+    ) -> tuple[VISASession, StatusCode]:
+        try:
+            twin = self._twins.get(canonical(resource_name))
+        except ValueError:
+            self._fail(session, StatusCode.error_invalid_resource_name)
+        if twin is None:
+            self._fail(session, StatusCode.error_resource_not_found)
+        link = _Session(twin, resource_name)
+        self._scheduler.clock.sleep(10 * _TRANSFER_TIME)
+        with self._scheduler.lock:
+            self._scheduler.settle()
+            if not twin.connect(link):
+                self._fail(session, StatusCode.error_resource_not_found)
+        handle = VISASession(next(self._handles))
+        self._sessions[handle] = link
+        return handle, StatusCode.success
+
+    def close(self, session: Any) -> StatusCode:
+        if link := self._sessions.pop(session, None):
+            with self._scheduler.lock:
+                link.twin.disconnect(link)
+        self._last_status_in_session.pop(session, None)
+        self._ignore_warning_in_session.pop(session, None)
+        return StatusCode.success
+
+    def write(self, session: VISASession, data: bytes) -> tuple[int, StatusCode]:
+        self._scheduler.clock.sleep(_TRANSFER_TIME + len(data) * self._session(session).seconds_per_byte)
+        with self._scheduler.lock:
+            link = self._live(session)
+            if link.framed and link.replies:
+                link.replies.clear()
+                link.twin.report(ScpiError(-410))
+            link.twin.receive(link, data + b"\n" if link.framed and data[-1:] != b"\n" else data)
+        return len(data), StatusCode.success
+
+    def read(self, session: VISASession, count: int) -> tuple[bytes, StatusCode]:
+        scheduler, link = self._scheduler, self._session(session)
+        clock = scheduler.clock
+        timeout = link.attributes[ResourceAttribute.timeout_value] / 1000
+        deadline = clock.now() + min(timeout, _LONGEST_WAIT)
+        received = b""
+        while True:
+            with scheduler.lock:
+                scheduler.settle()
+                while link.replies:
+                    data, status = link.take(count - len(received))
+                    received += data
+                    if status is not None:
+                        clock.sleep(_TRANSFER_TIME * (not link.replies))
+                        self._last_status_in_session[session] = status
+                        return received, status
+                wake = min(scheduler.next_time, deadline)
+            if link.dropped:
+                self._fail(session, StatusCode.error_connection_lost)
+            now = clock.now()
+            if now >= deadline:
+                clock.sleep(_TRANSFER_TIME)
+                self._fail(session, StatusCode.error_timeout)
+            # Rounding could otherwise leave the clock for ever just short of the event.
+            clock.sleep(wake - now + math.ulp(wake))
+
+    def clear(self, session: VISASession) -> StatusCode:
+        with self._scheduler.lock:
+            link = self._live(session)
+            link.replies.clear()
+            if link.framed:
+                link.twin.device_clear(link)
+        return StatusCode.success
+
+    def flush(self, session: VISASession, mask: constants.BufferOperation) -> StatusCode:
+        with self._scheduler.lock:
+            link = self._live(session)
+            if not link.framed:
+                link.replies.clear()
+        return StatusCode.success
+
+    def read_stb(self, session: VISASession) -> tuple[int, StatusCode]:
+        self._scheduler.clock.sleep(_TRANSFER_TIME)
+        link = self._live(session)
+        if not link.framed:
+            self._fail(session, StatusCode.error_nonsupported_operation)
+        return link.twin.status_byte() + 16 * bool(link.replies), StatusCode.success
+
+    def gpib_control_ren(self, session: VISASession, mode: constants.RENLineOperation) -> StatusCode:
+        return StatusCode.success
+
+    def get_attribute(self, session: Any, attribute: Any) -> tuple[Any, StatusCode]:
+        link = self._session(session)
+        if attribute == ResourceAttribute.asrl_avalaible_number:
+            return sum(map(len, self._live(session).replies)), StatusCode.success
+        default = getattr(attributes.AttributesByID.get(attribute), "default", attributes.NotAvailable)
+        value = link.attributes.get(attribute, default)
+        if value is attributes.NotAvailable:
+            self._fail(session, StatusCode.error_nonsupported_attribute)
+        return value, StatusCode.success
+
+    def set_attribute(self, session: VISASession, attribute: Any, attribute_state: Any) -> StatusCode:
+        link = self._session(session)
+        link.attributes[attribute] = attribute_state
+        if link.serial and attribute == ResourceAttribute.asrl_baud_rate:
+            link.seconds_per_byte = 10 / attribute_state
+        return StatusCode.success
+
+    def disable_event(self, session: VISASession, event_type: Any, mechanism: Any) -> StatusCode:
+        return StatusCode.success
+
+    discard_events = disable_event

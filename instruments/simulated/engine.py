@@ -1,0 +1,301 @@
+"""A twin's message loop: it takes messages in turn, spends time on each, and sends the replies."""
+
+import random
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from types import GeneratorType
+from typing import ClassVar
+
+import numpy as np
+
+from instruments.simulated import faults
+from instruments.simulated.commands import Command, CommandTable, Reply
+from instruments.simulated.faults import LINK_FAULTS, Fault, Injection
+from instruments.simulated.scheduler import Scheduler
+from instruments.simulated.scpi import Block, ScpiError
+from instruments.simulated.settings import Setting
+
+_LONGEST_MESSAGE = 1 << 20
+
+
+class Connection:
+    """One client, as the instrument sees it."""
+
+    seconds_per_byte = 0.0
+
+    def __init__(self) -> None:
+        self.unfinished = b""
+        self.free_at = 0.0
+        self.held: list[bytes] = []
+        self.generation = 0
+        """Raised to discard the replies that are on their way."""
+
+    def deliver(self, data: bytes) -> None:
+        raise NotImplementedError
+
+    def drop(self) -> None:
+        raise NotImplementedError
+
+
+_tables: dict[type, CommandTable] = {}
+
+
+def _table(kind: type["Engine"]) -> CommandTable:
+    if kind in _tables:
+        return _tables[kind]
+    commands: list[Command] = []
+    for base in kind.__mro__:
+        for name, member in vars(base).items():
+            # Looking the name up again lets a subclass override a handler without repeating its headers.
+            marks = getattr(member, "commands", ())
+            commands += [replace(mark, handler=getattr(kind, name)) for mark in marks]
+        commands += [entry for setting in vars(base).get("settings", ()) for entry in setting]
+    _tables[kind] = CommandTable(entry for entry in commands if not entry.pattern.startswith(kind.lacks))
+    return _tables[kind]
+
+
+class Engine:
+    """The part of a twin that knows no particular command."""
+
+    settings: ClassVar[tuple[Setting, ...]] = ()
+    lacks: ClassVar[tuple[str, ...]] = ()
+    """The beginnings of inherited patterns that this model does not have."""
+    faults: ClassVar[frozenset[Fault]] = LINK_FAULTS
+    """The faults that `inject` takes."""
+    command_time = 0.003
+    """The longest that a command keeps the parser busy."""
+    query_time = 0.003
+    stall_chance = longest_stall = 0.0
+    """How often a message is kept waiting for much longer than usual, and for how long at most."""
+    bytes_per_second = 1e6
+    reply_separator = b";"
+    most_connections = 16
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.dice = random.Random(int(rng.integers(1 << 62)))
+        # Faults have their own dice, so that one which never strikes changes nothing.
+        self.fault_dice = random.Random(self.dice.random())
+        self.message = ""
+        self.messages_received = 0
+        self.injections: list[Injection] = []
+        self._waiting: list[Injection] = []
+        self._table = _table(type(self))
+        self._connections: list[Connection] = []
+        self._inbox: deque[tuple[Connection, str]] = deque()
+        self._job: Iterator[float] | None = None
+        self._deaf_until = -1.0
+        self._scheduler: Scheduler | None = None
+
+    def power_on(self) -> None:
+        raise NotImplementedError
+
+    def report(self, error: ScpiError) -> None:
+        raise NotImplementedError
+
+    def before_message(self) -> None:
+        """Called as each message is taken up."""
+
+    def screen(self, message: str) -> str:
+        """The message as this model's parser gets to see it."""
+        return message
+
+    def on_device_clear(self) -> None:
+        """Called when a client clears the device."""
+
+    def attach(self, scheduler: Scheduler) -> None:
+        if self._scheduler is not None:
+            raise ValueError("This twin is already in a rack. Make another one.")
+        self._scheduler = scheduler
+        self.power_on()
+
+    @property
+    def scheduler(self) -> Scheduler:
+        if self._scheduler is None:
+            raise RuntimeError("This twin has no clock yet. Add it to a Rack first.")
+        return self._scheduler
+
+    @property
+    def now(self) -> float:
+        """The twin's present. In a handler, the moment at which the command takes effect."""
+        return self.scheduler.now
+
+    def later(self, seconds: float, action: Callable[[], object]) -> None:
+        scheduler = self.scheduler
+        scheduler.at(scheduler.now + seconds, action)
+
+    def up_to(self, longest: float) -> float:
+        """A time for an event of which only the longest is known."""
+        return longest * (1 + 2 * self.dice.random()) / 3
+
+    def inject(self, fault: Fault, after_commands: int = 0, *, duration: float | None = None) -> Injection:
+        """Let `after_commands` more messages pass, then have `fault` strike once, at its first chance."""
+        if fault not in self.faults:
+            names = ", ".join(sorted(known.name for known in self.faults))
+            raise ValueError(f"{fault.name} cannot happen to a {type(self).__name__}. Choose from {names}.")
+        with self.scheduler.lock:
+            self.scheduler.settle()
+            injection = Injection(fault, self.messages_received + len(self._inbox) + after_commands, duration)
+            self.injections.append(injection)
+            self._waiting.append(injection)
+        return injection
+
+    def due(self, fault: Fault) -> Injection | None:
+        for injection in self._waiting:
+            if injection.fault is fault and self.messages_received > injection.due:
+                return injection
+        return None
+
+    def strike(self, fault: Fault) -> Injection | None:
+        """Use up this fault if it is due. The caller then makes it happen."""
+        injection = self.due(fault) if self._waiting else None
+        if injection:
+            self._waiting = [other for other in self._waiting if other is not injection]
+            injection.struck_at, injection.message = self.now, self.message
+        return injection
+
+    def connect(self, connection: Connection) -> bool:
+        if self.now < self._deaf_until or len(self._connections) >= self.most_connections:
+            return False
+        self._connections.append(connection)
+        return True
+
+    def disconnect(self, connection: Connection) -> None:
+        """Commands that were already received are still carried out."""
+        connection.generation += 1
+        if connection in self._connections:
+            self._connections.remove(connection)
+
+    def device_clear(self, connection: Connection) -> None:
+        connection.generation += 1
+        connection.unfinished, connection.free_at, connection.held = b"", 0.0, []
+        if self.now >= self._deaf_until:
+            self._abandon_work()
+            self.on_device_clear()
+
+    def receive(self, connection: Connection, data: bytes) -> None:
+        if self.now < self._deaf_until:
+            return
+        *lines, connection.unfinished = (connection.unfinished + data).split(b"\n")
+        if len(connection.unfinished) > _LONGEST_MESSAGE:
+            connection.unfinished = b""
+            self.report(ScpiError(-363))
+        self._inbox.extend((connection, line.decode("latin-1")) for line in lines if line.strip())
+        if self._job is None:
+            self._job = self._work()
+            self._resume(self._job)
+
+    def _resume(self, job: Iterator[float]) -> None:
+        if job is not self._job:
+            return
+        try:
+            wait = next(job, None)
+        except BaseException:
+            self._job = None
+            raise
+        if wait is None:
+            self._job = None
+        else:
+            self.later(wait, lambda: self._resume(job))
+
+    def _abandon_work(self) -> None:
+        self._inbox.clear()
+        self._job = None
+
+    def _work(self) -> Iterator[float]:
+        while self._inbox:
+            connection, self.message = self._inbox.popleft()
+            self.messages_received += 1
+            while connection.held:
+                self._send(connection, connection.held.pop(0))
+            if self._waiting and self._loses_message():
+                continue
+            if self.stall_chance and self.dice.random() < self.stall_chance:
+                yield self.longest_stall * self.dice.random()
+            self.before_message()
+            replies = yield from self._execute(self.screen(self.message))
+            if replies:
+                self._answer(connection, replies)
+
+    def _execute(self, message: str) -> Generator[float, None, list[str | Block]]:
+        replies: list[str | Block] = []
+        for step in self._table.parse(message):
+            try:
+                if isinstance(step, int):
+                    yield self.up_to(self.command_time)
+                    raise ScpiError(step)
+                entry, request = step
+                usual = self.query_time if entry.pattern[-1] == "?" else self.command_time
+                yield self.up_to(usual if entry.takes is None else entry.takes)
+                result = entry.handler(self, request)
+                reply: Reply = (yield from result) if isinstance(result, GeneratorType) else result  # type: ignore[assignment]
+            except ScpiError as error:
+                self.report(error)
+                if -200 < error.code <= -100:
+                    break
+                continue
+            if entry.reading and isinstance(reply, str) and self.strike(Fault.OVERLOAD):
+                reply = faults.overloaded(reply, self.fault_dice)
+            if reply is not None:
+                replies.append(reply)
+        return replies
+
+    def _loses_message(self) -> bool:
+        if self.strike(Fault.DEAD):
+            self._deaf_until = float("inf")
+            self._inbox.clear()
+            return True
+        if reboot := self.strike(Fault.REBOOT):
+            self._deaf_until = self.now + reboot.lasts(5.0)
+            self._drop_connections()
+            self.power_on()
+            return True
+        if self.strike(Fault.DROPPED_CONNECTION):
+            self._drop_connections()
+            return self.fault_dice.random() < 0.5
+        return False
+
+    def _drop_connections(self) -> None:
+        self._inbox.clear()
+        for connection in list(self._connections):
+            self.disconnect(connection)
+            connection.drop()
+
+    def _encode(self, reply: str | Block) -> bytes:
+        if isinstance(reply, str):
+            return reply.encode("latin-1", "replace")
+        if reply.data and self.strike(Fault.EMPTY_BLOCK):
+            return replace(reply, data=b"").encode()
+        if reply.data and self.strike(Fault.SHORT_BLOCK):
+            return faults.shortened(reply, self.fault_dice)
+        return reply.encode()
+
+    def _answer(self, connection: Connection, replies: list[str | Block]) -> None:
+        data = self.reply_separator.join(map(self._encode, replies)) + b"\n"
+        if self._waiting:
+            if self.strike(Fault.GARBAGE):
+                data = faults.garbled(data, self.fault_dice)
+            if self.strike(Fault.STRAY_LINE_FEED):
+                data = faults.with_stray_line_feed(data, self.fault_dice)
+            if isinstance(replies[-1], Block) and (split := self.strike(Fault.SPLIT_BLOCK)):
+                cut = self.fault_dice.randrange(1, len(data))
+                self._send(connection, data[:cut])
+                connection.free_at += split.lasts(0.3)
+                data = data[cut:]
+            if late := self.strike(Fault.LATE_REPLY):
+                if late.duration is None:
+                    connection.held.append(data)
+                    return
+                connection.free_at = self.now + late.duration
+        self._send(connection, data)
+
+    def _send(self, connection: Connection, data: bytes) -> None:
+        generation = connection.generation
+
+        def arrive() -> None:
+            if connection.generation == generation:
+                connection.deliver(data)
+
+        pace = max(1 / self.bytes_per_second, connection.seconds_per_byte)
+        connection.free_at = max(connection.free_at, self.now) + len(data) * pace
+        self.scheduler.at(connection.free_at, arrive)

@@ -1,0 +1,1 @@
+"""One module for each family of instruments, and one for what the families of each kind share."""

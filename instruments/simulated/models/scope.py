@@ -1,0 +1,252 @@
+"""What oscilloscopes share: arming, waiting for an edge, and the record that is left.
+
+Nothing is simulated while a scope runs. When it is asked, it works out what has happened since.
+"""
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from instruments.simulated.faults import BLOCK_FAULTS, LINK_FAULTS, Fault
+from instruments.simulated.models.acquisition import FrontEnd, Input, Record, Samples
+from instruments.simulated.models.model import Model
+from instruments.simulated.ports import Drive, Mode
+from instruments.simulated.scpi import Request, ScpiError
+
+_SCOPE_FAULTS = {Fault.OVERLOAD, Fault.SILENT_CLAMP, Fault.STALE_TRIGGER_STATUS, Fault.MISSED_TRIGGER}
+_MEASURED_POINTS = 600
+
+
+class Phase(Enum):
+    STOPPED = auto()
+    FREE_RUNNING = auto()
+    FILLING = auto()
+    """Taking the samples that come before the trigger. An edge now is missed."""
+    WAITING = auto()
+    TRIGGERED = auto()
+
+
+class ScopeTwin(Model):
+    faults = LINK_FAULTS | BLOCK_FAULTS | _SCOPE_FAULTS
+    front_end: FrontEnd
+    divisions = 10
+    """Across the screen."""
+    arming_time = 0.03
+    """The longest from being told to run until it does. Until then it shows its old status."""
+    dead_time = 0.03
+    """From the last sample of a record until that can be read, and the next begins."""
+    trigger_reach = 5.0
+    """The divisions from the centre of the screen within which the trigger level stays."""
+
+    def input_count(self) -> int:
+        raise NotImplementedError
+
+    def sample_rate(self) -> float:
+        raise NotImplementedError
+
+    def build(self) -> None:
+        terminals = [str(number) for number in range(1, self.input_count() + 1)]
+        self.inputs = [
+            Input(int(name), self.wiring.port(name), self.front_end, self.dice) for name in terminals
+        ]
+        self.wiring.join_negatives(*terminals)
+
+    def power_on(self) -> None:
+        for source in self.inputs:
+            source.port.drive(self.now, Drive(Mode.RESISTOR, 1e6))
+        super().power_on()
+
+    def preset(self, probe: float, scale: float, timebase: float) -> None:
+        for source in self.inputs:
+            source.reset(probe, scale, shown=source.number == 1)
+        self.timebase, self.position, self.acquisition = timebase, 0.0, "NORM"
+        self.trigger_input, self.slope, self.sweep, self.trigger_kind = self.inputs[0], "POS", "AUTO", "EDGE"
+        self.running, self.single = True, False
+        self._record: Record | None = None
+        self._stale_phase, self._stale_until = Phase.STOPPED, -math.inf
+        self.records = self.armings = 0
+        """Counts, for the models whose flags latch."""
+        self._restart(self.now)
+
+    def channel(self, request: Request) -> Input:
+        number = 1 if request.suffix is None else request.suffix
+        if not 1 <= number <= len(self.inputs):
+            raise ScpiError(-114)
+        return self.inputs[number - 1]
+
+    def window(self) -> tuple[float, float]:
+        """The left and right edges of the screen, in seconds from the trigger."""
+        half = self.timebase * self.divisions / 2
+        return self.position - half, self.position + half
+
+    def _setup(self) -> tuple[object, ...]:
+        trigger = self.trigger_input.number, self.trigger_input.trigger_level, self.slope, self.trigger_kind
+        views = tuple(source.view for source in self.inputs)
+        return views, self.window(), self.sample_rate(), self.acquisition, self.sweep, trigger
+
+    def before_change(self) -> None:
+        self._advance()
+
+    def after_change(self) -> None:
+        if self.running and self._setup() != self._acquiring_with:
+            self._restart(max(self.now + self.up_to(self.dead_time), self._stale_until))
+
+    def _restart(self, at: float) -> None:
+        self._acquiring_with = self._setup()
+        self._began = at
+        self._ready = self._searched = at + max(-self.window()[0], 0.0)
+        self._triggered: float | None = None
+        self._primed = {1: False, -1: False}
+        self._counted_arming = False
+
+    def run(self, single: bool) -> None:
+        self._stale_phase = self.phase()
+        stale = self.strike(Fault.STALE_TRIGGER_STATUS)
+        self._stale_until = self.now + (stale.lasts(1.0) if stale else self.up_to(self.arming_time))
+        self.running, self.single = True, single
+        self._restart(self._stale_until)
+
+    def stop(self) -> None:
+        self._advance()
+        self.running, self._stale_until = False, -math.inf
+
+    def force(self) -> None:
+        """Trigger now. Like an edge, this is lost unless the scope is waiting."""
+        self._advance()
+        if self.running and not self._runs_free() and self._triggered is None and self.now >= self._ready:
+            self._triggered = self.now
+
+    def phase(self) -> Phase:
+        self._advance()
+        if self.now < self._stale_until:
+            return self._stale_phase
+        if not self.running:
+            return Phase.STOPPED
+        if self._runs_free():
+            return Phase.FREE_RUNNING
+        if self._triggered is not None:
+            return Phase.TRIGGERED
+        return Phase.FILLING if self.now < self._ready else Phase.WAITING
+
+    def record(self) -> Record | None:
+        """The latest finished acquisition."""
+        self._advance()
+        return self._record
+
+    def forget_record(self) -> None:
+        self._advance()
+        self._record = None
+
+    def _runs_free(self) -> bool:
+        return self.sweep == "AUTO" and not self.single
+
+    def _advance(self) -> None:
+        if not self.running or self.now < self._ready:
+            return
+        first, last = self.window()
+        if not self._counted_arming:
+            self._counted_arming, self.armings = True, self.armings + 1
+        if self._runs_free():
+            period = last - first + self.dead_time
+            if (finished := (self.now - self._began) // period) >= 1:
+                self._began += finished * period
+                self._keep(self._began - period - first)
+            return
+        while self.running and self.now >= self._ready:
+            if self._triggered is None:
+                self._triggered = self._find_edge()
+            if (
+                self._triggered is None
+                or (done := self._triggered + max(last, 0.0) + self.dead_time) > self.now
+            ):
+                return
+            self._keep(self._triggered)
+            self.running = not self.single
+            self._restart(done)
+
+    def _keep(self, trigger: float) -> None:
+        views = tuple(source.view for source in self.inputs)
+        smooth = self.acquisition in ("HRES", "AVER")
+        self._record = Record(
+            trigger, *self.window(), self.sample_rate(), views, smooth, self.dice.getrandbits(24)
+        )
+        self.records += 1
+
+    def _find_edge(self) -> float | None:
+        source, start = self.trigger_input, self._searched
+        if self.trigger_kind != "EDGE" or self.now <= start:
+            return None
+        self._searched = self.now
+        times, levels = source.deflection(source.view, start, self.now)
+        levels = levels - (source.trigger_level + source.offset) / source.scale
+        signs = {"POS": (1,), "NEG": (-1,)}.get(self.slope, (1, -1))
+        edges = sorted(edge for sign in signs for edge in self._crossings(times, levels * sign, sign))
+        if edges and self.strike(Fault.MISSED_TRIGGER):
+            del edges[0]
+        return edges[0] if edges else None
+
+    def _crossings(self, times: Samples, levels: Samples, sign: int) -> list[float]:
+        """The first two times at which `levels` rises through zero, having been below the hysteresis."""
+        low = levels < -self.front_end.hysteresis
+        high = levels >= 0
+        if not high.any():
+            self._primed[sign] |= bool(low.any())
+            return []
+        decided = np.flatnonzero(low | high)
+        was_low = np.concatenate(([self._primed[sign]], low[decided]))
+        self._primed[sign] = bool(was_low[-1])
+        edges = []
+        for index in decided[was_low[:-1] & high[decided]][:2]:
+            pair = slice(max(index - 1, 0), index + 1)
+            edges.append(float(np.interp(0.0, levels[pair], times[pair])))
+        return edges
+
+    def screen_times(self, record: Record, points: int) -> Samples:
+        """The times of a screenful of points, less those that a stopped record does not cover."""
+        first, last = self.window()
+        times = first + np.arange(points, dtype=np.float64) * ((last - first) / points)
+        if (first, last) == (record.first, record.last):
+            return times
+        return times[(times >= record.first) & (times <= record.last)]
+
+    def measure(self, source: Input, item: str) -> float | None:
+        """The "mean", "max", "min", "span" or "rms" of the screen. None where it cannot be measured."""
+        record = self.record()
+        if record is None or not record.has(source) or not source.shown:
+            return None
+        per_division = self.front_end.codes_per_division
+        codes = np.rint(record.divisions(source, self.screen_times(record, _MEASURED_POINTS)) * per_division)
+        if 2 * np.count_nonzero(np.abs(codes) >= 127) >= len(codes):
+            return None
+        volts = (codes * (source.scale / per_division) - source.offset) * source.probe
+        if item == "rms":
+            return float(np.sqrt(np.mean(volts**2)))
+        return float({"mean": np.mean, "max": np.max, "min": np.min, "span": np.ptp}[item](volts))  # type: ignore[operator]
+
+    def set_scale(self, source: Input, scale: float) -> None:
+        """Take a scale at the BNC. The offset and the trigger level are pulled into its range."""
+        self.before_change()
+        source.scale = scale
+        self._confine(source)
+
+    def set_offset(self, source: Input, volts: float) -> None:
+        self.before_change()
+        source.offset = self.as_stored(volts) / source.probe
+        self._confine(source)
+
+    def set_trigger_level(self, source: Input, volts: float) -> None:
+        self.before_change()
+        source.trigger_level = self.as_stored(volts) / source.probe
+        self._confine(source)
+
+    def offset_reach(self, scale: float) -> float:
+        """The greatest offset on a scale, both at the BNC."""
+        raise NotImplementedError
+
+    def _confine(self, source: Input) -> None:
+        reach = self.offset_reach(source.scale)
+        source.offset = min(max(source.offset, -reach), reach)
+        reach = self.trigger_reach * source.scale
+        source.trigger_level = min(max(source.trigger_level, -reach - source.offset), reach - source.offset)
+        self.after_change()
