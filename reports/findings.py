@@ -6,7 +6,7 @@ import pandas as pd
 
 from reports.grades import GradeMatch
 from reports.outcome import Finding, Judgement
-from reports.quantities import format_quantity, scale_for
+from reports.quantities import format_spread
 from reports.record import Words
 from reports.statistics.history import ROOM_TEMPERATURE
 from reports.wording import listed, phrase
@@ -59,7 +59,7 @@ def _of_the_bench(judgement: Judgement) -> Iterator[Finding]:
         yield _finding("calibration_expired")
     if len(wide := summary[is_wide(summary)]):
         cases = [
-            f"{row['parameter']} ±{format_quantity(row['uncertainty'], row['unit'], row['uncertainty'])}"
+            f"{row['parameter']} ±{format_spread(row['uncertainty'], row['unit'])}"
             for row in wide.to_dict("records")
         ]
         yield _finding("wide_uncertainty", cases=listed(cases, 6))
@@ -77,8 +77,8 @@ def _of_the_spread(judgement: Judgement) -> Iterator[Finding]:
         moves = []
         for shift in judgement.shifts:
             move = shift.mean - shift.earlier_mean
-            scale = scale_for(str(judgement.limits.loc[shift.parameter, "unit"]), move)
-            moves.append(f"{shift.parameter} {'+' if move > 0 else ''}{scale.spread(move)} {scale.unit}")
+            unit = str(judgement.limits.loc[shift.parameter, "unit"])
+            moves.append(f"{shift.parameter} {'+' if move > 0 else ''}{format_spread(move, unit)}")
         yield _finding("shift", moves=listed(moves, 6))
     if len(strays := measurements[measurements["outlier"]]):
         cases = [f"{row['serial']} ({row['parameter']})" for row in strays.to_dict("records")]

@@ -45,6 +45,9 @@ class Scale:
             return self.number(value, 0)
         return self.number(value, _decimals(value / self.factor, 2))
 
+    def rounded_to(self, uncertainty: float) -> "Scale":
+        return Scale(self.factor, self.unit, _decimals(uncertainty / self.factor, 2))
+
     def against(self, value: float, limits: Iterable[float]) -> str:
         """A reading, with digits added where rounding would put it on or across a limit."""
         decimals, scaled = self.decimals, value / self.factor
@@ -63,13 +66,21 @@ def scale_for(unit: str, size: float, uncertainty: float | None = None) -> Scale
     fitting = (prefix for prefix in prefixes if size >= prefix[0] * (1 - 1e-9))
     factor, name = next(fitting, prefixes[-1]) if size else next(p for p in prefixes if p[0] == 1)
     if uncertainty and math.isfinite(uncertainty):
-        return Scale(factor, name, _decimals(uncertainty / factor, 2))
+        return Scale(factor, name, 0).rounded_to(uncertainty)
     return Scale(factor, name, _decimals(size / factor, 4) if size else 3)
 
 
 def format_quantity(value: float | None, unit: str, uncertainty: float | None = None) -> str:
     """An SI value in its natural unit, such as "151.2 mV", rounded to its uncertainty if it has one."""
     return MISSING if value is None else scale_for(unit, value, uncertainty).quantity(value)
+
+
+def format_spread(value: float, unit: str) -> str:
+    """An uncertainty, a standard deviation or a shift, to two significant digits in its own unit."""
+    if not math.isfinite(value) or value == 0:
+        return "0" if value == 0 else MISSING
+    scale = scale_for(unit, value)
+    return f"{scale.spread(value)} {scale.unit}"
 
 
 def percent(fraction: float) -> str:

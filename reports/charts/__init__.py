@@ -1,1 +1,1 @@
-"""Charts as SVG. Shape and weight carry every meaning, so that they read in greyscale."""
+"""Vector charts. Shape and weight carry every meaning, so that they read in greyscale."""

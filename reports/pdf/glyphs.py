@@ -1,0 +1,46 @@
+"""Make any text safe to set: nothing in it vanishes, and nothing runs off the page."""
+
+import re
+from functools import cache
+
+import pylopdf_fonts_zh_cn
+
+from reports.wording import catalogue, printable, spelt_out
+
+FONT_FILE = pylopdf_fonts_zh_cn.sans_path()
+
+_IN_TYPST_FONTS = (range(0xA0, 0x180), range(0x218, 0x21C), range(0x386, 0x3CF), range(0x400, 0x460))
+"""European letters that the Chinese font lacks and Typst's own fonts supply."""
+_LONG_WORD = re.compile(r"[!-~]{25,}")
+
+
+def drawable(text: str) -> str:
+    """With a visible code in place of each character that no font here has."""
+    text = printable(text)
+    return text if text.isascii() else "".join(each if _has_glyph(each) else spelt_out(each) for each in text)
+
+
+def breakable(text: str) -> str:
+    """With places to break inside any word that is too long for a table's column."""
+    return _LONG_WORD.sub(lambda word: "\N{ZERO WIDTH SPACE}".join(re.findall(".{1,6}", word[0])), text)
+
+
+@cache
+def _has_glyph(character: str) -> bool:
+    if character.isascii() or any(ord(character) in block for block in _IN_TYPST_FONTS):
+        return True
+    return character in _own_characters() or ord(character) in _font_characters()
+
+
+@cache
+def _own_characters() -> frozenset[str]:
+    """Those of the report's own words, which spare most reports the reading of the font."""
+    return frozenset("−–…Ω≤≥✓◆†").union(*(words.en + words.zh for words in catalogue().values()))
+
+
+@cache
+def _font_characters() -> frozenset[int]:
+    from fontTools.ttLib import TTFont
+
+    with TTFont(FONT_FILE, lazy=True) as font:
+        return frozenset(font.getBestCmap())

@@ -1,0 +1,198 @@
+// Lays out the blocks of blocks.py. Strings from the data are only ever shown, never evaluated.
+#let report = json(bytes(sys.inputs.report))
+
+#let ink = rgb("#1b2430")
+#let muted = rgb("#5b6572")
+#let rule = rgb("#c5cbd3")
+#let wash = rgb("#f2f4f7")
+#let green = rgb("#17663a")
+#let red = rgb("#a81c1c")
+#let amber = rgb("#8a5a00")
+#let sides = (left: left, center: center, right: right)
+
+// The font has one weight, so bold is drawn with an outline.
+#let heavy(body, fill: ink) = text(fill: fill, stroke: 0.032em + fill, body)
+#let styles = (
+  plain: body => body,
+  strong: heavy,
+  muted: text.with(fill: muted),
+  small: text.with(fill: muted, size: 7.5pt),
+  tiny: text.with(fill: muted, size: 6pt),
+  narrow: text.with(size: 5.2pt),
+  PASS: text.with(fill: green),
+  INFO: text.with(fill: muted),
+  NOT_MEASURED: text.with(fill: muted),
+  FAIL: heavy.with(fill: red),
+  MARGINAL: heavy.with(fill: amber),
+  ERROR: heavy.with(fill: amber),
+  UNDECIDED: heavy.with(fill: amber),
+  ACCEPT: heavy.with(fill: green),
+  REJECT: heavy.with(fill: red),
+  HOLD: heavy.with(fill: amber),
+)
+
+#let words(cell) = {
+  if type(cell) == str { cell }
+  else if type(cell) == array { cell.map(words).join("\n") }
+  else if cell.kind == "inline" { cell.runs.map(words).join() }
+  else { styles.at(cell.style)(cell.text) }
+}
+
+#let chart(it) = block(width: it.width * 1pt, height: it.height * 1pt, spacing: 0pt, breakable: false, {
+  place(image(bytes(it.svg), format: "svg", width: it.width * 1pt, height: it.height * 1pt))
+  for (x, y, body, side, style, size) in it.labels {
+    let shift = (left: 0pt, center: 150pt, right: 300pt).at(side)
+    let label = text(size: size * 1pt, styles.at(style)(body))
+    place(dx: x * 1pt - shift, dy: (y - size / 2) * 1pt, block(width: 300pt, align(sides.at(side), label)))
+  }
+})
+
+#let data-table(it) = {
+  set text(size: if it.dense { 6.8pt } else { 7.3pt })
+  set par(leading: 0.28em)
+  let headed = it.headers.len() > 0
+  table(
+    columns: it.shares.map(share => if share == 0 { auto } else { share * 1fr }),
+    align: (x, y) => sides.at(it.sides.at(x)) + if headed and y == 0 { bottom } else { top },
+    inset: if it.dense { (x: 2pt, y: 2.5pt) } else { (x: 3.2pt, y: 2.7pt) },
+    stroke: (x, y) => (bottom: if headed and y == 0 { 0.7pt + ink } else { 0.3pt + rule }),
+    fill: (x, y) => if headed and y == 0 { wash },
+    ..if headed { (table.header(..it.headers.map(words)),) },
+    ..it.cells.map(cell => table.cell(breakable: false, words(cell))),
+  )
+}
+
+#let disposition(it) = {
+  let colour = (ACCEPT: green, REJECT: red, HOLD: amber).at(it.disposition)
+  grid(
+    columns: (118pt, 1fr),
+    inset: (x: 10pt, y: 9pt),
+    align: (center + horizon, left + horizon),
+    stroke: 1pt + colour,
+    fill: (colour, none),
+    text(size: 23pt, heavy(it.verdict, fill: white)),
+    {
+      text(size: 10pt, it.reason)
+      if it.settle.len() > 0 {
+        set text(size: 8pt)
+        block(above: 6pt, below: 4pt, heavy(it.settle_title))
+        list(..it.settle)
+      }
+    },
+  )
+}
+
+#let sign-off(it) = grid(
+  columns: (1fr,) * it.roles.len(),
+  inset: 6pt,
+  stroke: 0.5pt + muted,
+  ..it.roles.map(role => {
+    text(size: 8pt, heavy(role))
+    set text(size: 6.5pt, fill: muted)
+    block(above: 24pt, grid(
+      columns: (3fr, 2fr), column-gutter: 8pt, inset: (top: 2pt), stroke: (top: 0.4pt + muted), ..it.blanks,
+    ))
+  }),
+)
+
+// The chart takes whatever height the words leave, so that the sign-off stays on page one.
+#let overview(it) = layout(room => {
+  let key = text(size: 6.5pt, fill: muted, it.key)
+  let height = room.height - measure(key, width: room.width).height - 4pt
+  let fitting = it.charts.find(each => each.height * 1pt <= height)
+  if fitting != none {
+    chart(fitting)
+  } else if it.charts.len() > 0 {
+    let smallest = it.charts.last()
+    scale(calc.max(0.1, height.pt() / smallest.height) * 100%, reflow: true, chart(smallest))
+  }
+  block(above: 4pt, key)
+})
+
+#let front(it) = {
+  block(height: 100%, breakable: false, {
+    set block(spacing: 7pt)
+    heading(numbering: none, text(size: 17pt, it.title))
+    if it.subtitle != "" { block(above: 0pt, text(fill: muted, it.subtitle)) }
+    if it.warning != "" { block(width: 100%, inset: 4pt, stroke: 0.8pt + ink, fill: wash, heavy(it.warning)) }
+    disposition(it)
+    grid(
+      columns: (1.15fr, 1fr, 1fr, 1.05fr),
+      inset: (y: 3.5pt, right: 6pt),
+      stroke: (bottom: 0.3pt + rule),
+      ..it.facts.map(((name, value)) => text(size: 6.5pt, fill: muted, name) + "\n" + words(value)),
+    )
+    if it.findings.len() > 0 { text(size: 8pt, list(marker: text(size: 6pt, baseline: 1pt, "▶"), ..it.findings)) }
+    block(height: 1fr, width: 100%, overview(it))
+    sign-off(it)
+  })
+  pagebreak(weak: true)
+}
+
+#let lay-out(it) = {
+  if it.kind == "heading" {
+    if it.new_page { pagebreak(weak: true) }
+    // Level 0 is a section with no number. Level 3 is a chart's or table's title.
+    let title = heading(level: calc.clamp(it.level, 1, 2), numbering: if it.level == 1 { "1" }, it.text)
+    if it.level == 3 {
+      show heading: set text(size: 8pt)
+      show heading: set block(above: 5pt, below: 3pt)
+      title
+    } else { title }
+  }
+  else if it.kind == "paragraph" { block(sticky: it.leads, words(it.text)) }
+  else if it.kind == "bullets" { list(..it.items.map(words)) }
+  else if it.kind == "table" { data-table(it) }
+  else if it.kind == "chart" { chart(it) }
+  else if it.kind == "figure" {
+    block(below: 3pt, text(size: 7.3pt, words(it.caption)))
+    chart(it.chart)
+  }
+  else if it.kind == "beside" {
+    let last = it.columns.len() - 1
+    block(breakable: false, grid(
+      columns: it.widths.map(width => width * 1pt),
+      inset: (x, y) => if x < last { (right: 6pt) } else { 0pt },
+      ..it.columns.map(column => column.map(lay-out).join()),
+    ))
+  }
+  else if it.kind == "front" { front(it) }
+  else { panic("no layout for " + it.kind) }
+}
+
+#set document(title: report.title)
+#set text(
+  font: ("Noto Sans SC", "DejaVu Sans Mono", "Libertinus Serif"), size: 8.5pt, fill: ink,
+  lang: report.language, top-edge: 0.85em, bottom-edge: -0.15em, ligatures: false,
+)
+#set par(leading: 0.36em, spacing: 7pt)
+#set list(spacing: 0.45em)
+#show heading: set text(weight: "regular", stroke: 0.03em + ink)
+#show heading.where(level: 1): set text(size: 12.5pt)
+#show heading.where(level: 1): set block(above: 18pt, below: 6pt)
+#show heading.where(level: 2): set text(size: 9.5pt)
+#show heading.where(level: 2): set block(above: 11pt, below: 5pt)
+#set page(
+  paper: "a4",
+  margin: (x: (210mm - 510pt) / 2, top: 52pt, bottom: 44pt),
+  header: {
+    set text(size: 7.5pt)
+    text(fill: muted, report.name + " · ")
+    words(report.disposition)
+    h(1fr)
+    for stamp in report.stamps {
+      h(9pt)
+      box(fill: ink, outset: (x: 3pt, y: 2.5pt), heavy(stamp, fill: white))
+    }
+    h(3pt)
+  },
+  footer: context {
+    set text(size: 7.5pt, fill: muted)
+    let (before, between, after) = report.page
+    report.footer
+    h(1fr)
+    before + str(here().page()) + between + str(counter(page).final().first()) + after
+  },
+)
+
+#for it in report.blocks { lay-out(it) }

@@ -1,0 +1,37 @@
+"""The sampling plan, the risk that it leaves, and the yield."""
+
+from reports.charts.lots import risk_chart
+from reports.pdf.blocks import WIDTH, Block, beside, heading, paragraph
+from reports.pdf.context import Report
+from reports.pdf.front import plan_name
+from reports.quantities import percent
+from reports.sampling import SamplingPlan
+from reports.statistics.capability import yield_interval
+
+
+def sampling(report: Report) -> list[Block]:
+    tally, say = report.judgement.tally, report.say
+    plan = report.judgement.plan or SamplingPlan(tally.required, 0, 1)
+    texts = [say("plan.summary", name=plan_name(report), n=plan.n, ac=plan.ac, re=plan.re)]
+    drawn = not plan.whole_lot and plan.ac < plan.n and tally.sampled > 0
+    if plan.whole_lot:
+        texts.append(say("plan.whole_lot"))
+    elif plan.ac >= plan.n:
+        texts.append(say("plan.cannot_reject"))
+    elif drawn:
+        texts.append(say("plan.consumer_risk", rate=percent(plan.limiting_quality())))
+        if plan.aql is not None and plan.aql < 100:
+            chance = percent(plan.acceptance_probability(plan.aql / 100))
+            texts.append(say("plan.producer_risk", aql=f"{plan.aql:g}", chance=chance))
+        if tally.sampled < plan.n:
+            texts.append(say("plan.incomplete"))
+    if tally.sampled:
+        share = percent(tally.passed / tally.sampled)
+        text = say("plan.yield", passed=tally.passed, n=tally.sampled, share=share)
+        if not (plan.whole_lot and tally.sampled >= plan.n):
+            low, high = map(percent, yield_interval(tally.passed, tally.sampled))
+            text += say("plan.yield_interval", low=low, high=high)
+        texts.append(text + (say("plan.undecided") if tally.undecided else ""))
+    words = [paragraph(text) for text in texts]
+    body = [beside(words, [risk_chart(plan, say)], widths=[WIDTH - 210, 210])] if drawn else words
+    return [heading(say("section.sampling")), *body]
