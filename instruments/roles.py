@@ -67,6 +67,16 @@ class SourceSpec:
     """Whether switching off leaves the terminals open, to well under a nanoampere per volt."""
     negative_terminal: str = ""
     """Outputs of one instrument with the same non-empty name here share that terminal."""
+    stiff_bleeder: float = 0.0
+    """The ohms of a full load, for which makers state `fall`. 0 where the load does not matter."""
+    unloaded_fall: float = 0.0
+
+    def fall_with(self, bleeder: float) -> float:
+        """`fall` with a bleeder of this many ohms, through which the output's capacitor drains."""
+        if bleeder <= self.stiff_bleeder or not self.stiff_bleeder:
+            return self.fall
+        share = self.stiff_bleeder / bleeder
+        return 1 / (share / self.fall + (1 - share) / self.unloaded_fall)
 
 
 @runtime_checkable

@@ -19,9 +19,17 @@ _6_VOLT = SourceSpec(
     reaction=0.01,
     rise=0.05,
     fall=0.05,
+    stiff_bleeder=1.2,
+    unloaded_fall=0.2,
 )
 _25_VOLT = replace(
-    _6_VOLT, highest=25.75, max_current=1.03, accuracy=Accuracy(3e-4, 5e-3), stability=Accuracy(2e-4, 2e-3)
+    _6_VOLT,
+    stiff_bleeder=25.0,
+    unloaded_fall=0.4,
+    highest=25.75,
+    max_current=1.03,
+    accuracy=Accuracy(3e-4, 5e-3),
+    stability=Accuracy(2e-4, 2e-3),
 )
 # A query starts a new reading, so none is ever old.
 _METER = Readback(Accuracy(4e-4, 5e-3), Accuracy(4e-4, 3e-3), voltage_step=1e-3, current_step=4e-4, age=0.0)
@@ -33,10 +41,10 @@ _MODELS = {
     ),
     "E36313A": (
         (
-            replace(_6_VOLT, max_current=10.3, accuracy=Accuracy(3e-4, 3e-3)),
+            replace(_6_VOLT, max_current=10.3, stiff_bleeder=0.6, accuracy=Accuracy(3e-4, 3e-3)),
             replace(_METER, voltage=Accuracy(4e-4, 3e-3), current=Accuracy(5e-4, 5e-3), voltage_step=3e-4),
         ),
-        (replace(_25_VOLT, max_current=2.06), _METER),
+        (replace(_25_VOLT, max_current=2.06, stiff_bleeder=12.5), _METER),
     ),
 }
 _CONSTANT_CURRENT = 1

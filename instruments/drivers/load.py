@@ -44,8 +44,6 @@ class ElectronicLoad(Driver):
     def switch(self, on: bool) -> None:
         if not on:
             self._width = None
-        elif self._width is None:
-            self.disarm()
         self.switch_input(on)
 
     def is_on(self) -> bool:
@@ -67,6 +65,7 @@ class ElectronicLoad(Driver):
         if self._width is None:
             raise self.refusal("fire: no pulse is armed")
         self.let_pulse_end()
+        self.settings.assure()
         self.trigger()
         self._pulse_ends = self.clock.now() + self.spec.reaction + self._width
 
@@ -82,6 +81,9 @@ class ElectronicLoad(Driver):
         self._pulse_ends = -math.inf
         self.configure(0.0)
 
+    def watched(self) -> Sequence[str]:
+        return [INPUT] if self.settings.holds(INPUT, True) else []
+
     def switch_input(self, on: bool) -> None:
         self.settings.flag(":SOUR:INP:STAT {}", on)
 
@@ -95,11 +97,7 @@ class ElectronicLoad(Driver):
         raise NotImplementedError
 
     def hold(self, level: float) -> None:
-        """Hook: disarm and go to a steady level, leaving the input on or off."""
-        raise NotImplementedError
-
-    def disarm(self) -> None:
-        """Hook: go back to the steady level, which is the base of the last pulse if there was one."""
+        """Hook: go to a steady level, leaving the input on or off."""
         raise NotImplementedError
 
     def set_up_pulse(self, base: float, peak: float, width: float) -> None:

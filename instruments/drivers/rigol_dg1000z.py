@@ -41,6 +41,8 @@ class RigolDG1000Z(Driver):
 
     def __init__(self, link: Link) -> None:
         super().__init__(link)
+        # Two commands that arrive together have been seen to hang it.
+        link.pace = 0.01
         self._channels = {n: _Output(self, n) for n in (1, 2)}
 
     @property

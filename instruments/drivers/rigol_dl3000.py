@@ -1,12 +1,13 @@
 """Rigol DL3021, DL3031 and their A versions.
 
-The guide calls the transient generator's level A the high one, so only a pulse upward uses it. A pulse
-downward is a list. Either way the steady level is set to the base too, so that it does not matter
-which of them is in charge between pulses.
+A change of mode can switch the input off, which would drop a standing current. So the load stays in its
+pulse mode, and a steady level is level B, which flows between pulses.
+
+The guide calls level A the high one, without saying whether it may be the lower. The load is asked. If
+it may not, a pulse downward is a list, and the current can drop out on the way into list mode.
 """
 
 from collections.abc import Sequence
-from typing import Literal
 
 from instruments import replies
 from instruments.drivers.load import INPUT, ElectronicLoad
@@ -17,7 +18,9 @@ _STEP = 1e-3
 _SHORTEST_DWELL = 50e-6
 # What the data sheet allows with 3 V on the input, in A/µs.
 _SLEW_AT_3_VOLTS = 0.2
-_PULSE_SETTINGS = (":SOUR:CURR:TRAN:ALEV?", ":SOUR:CURR:TRAN:BLEV?", ":SOUR:CURR:TRAN:AWID?")
+_PEAK, _BASE = ":SOUR:CURR:TRAN:ALEV", ":SOUR:CURR:TRAN:BLEV"
+_SLEWS = (":SOUR:CURR:SLEW:POS", ":SOUR:CURR:SLEW:NEG")
+_MODE = ":SOUR:CURR:TRAN:MODE"
 # Whether `:LIST:STEP 3` means three steps or, as the guide says, four, the list ends at the base.
 _LIST_STEPS = range(4)
 _LIST_SETTINGS = tuple(f":SOUR:LIST:{key}? {n}" for key in ("LEV", "WID", "SLEW") for n in _LIST_STEPS)
@@ -31,7 +34,8 @@ def _ranges(highest: float, least_volts: float) -> dict[float, LoadSpec]:
             accuracy=Accuracy(5e-4, 5e-4 * top),
             stability=Accuracy(2e-4, 2e-4 * top),
             min_resistance=least_volts / highest,
-            reaction=0.055,
+            # Rigol states none. A call returns after its command was taken, so this is an assumed rest.
+            reaction=0.02,
             shortest_pulse=_SHORTEST_DWELL,
             longest_pulse=30.0,
         )
@@ -46,75 +50,73 @@ class RigolDL3000(ElectronicLoad):
 
     def __init__(self, link: Link) -> None:
         super().__init__(link, _ranges(40.0, 1.0) if "3021" in link.identity.model else _ranges(60.0, 1.3))
-        self._mode: Literal["steady", "pulse", "list"] | None = None
         # The fastest slew depends on the model, its options and the range, so the load is asked.
         self._slews: dict[float, float] = {}
         self._width_unit = 1e-3
+        self._pulses_downward = False
+        self._peak = 0.0
 
     def edge_time(self, base: float, peak: float) -> float:
-        slew = min(self._slews.get(self.range, _SLEW_AT_3_VOLTS), _SLEW_AT_3_VOLTS)
-        return 1.05e-6 * abs(peak - base) / slew + 10e-6
+        return 1.05e-6 * abs(peak - base) / min(self._slew, _SLEW_AT_3_VOLTS) + 10e-6
 
     def prepare(self) -> None:
-        self._mode = None
         self._slews.clear()
-        self._learn_width_unit()
         self.settings.word(":TRIG:SOUR {}", "BUS")
+        self.settings.word(_MODE + " {}", "PULS")
+        # The default is 2 s, and the guide's example counts in milliseconds. Firmware that counts in
+        # seconds would otherwise make every pulse a thousand times too long.
+        default = self.link.query(":SOUR:CURR:TRAN:AWID?", replies.positive)
+        self._width_unit = 1.0 if default == 2.0 else 1e-3
+        # Level B is 1 A by default.
+        self.link.write(_PEAK + " 0.5")
+        self._peak, base = (self.link.query(level + "?", replies.number) for level in (_PEAK, _BASE))
+        self._pulses_downward = self._peak < base
+        self.take_errors()
         super().prepare()
         # The input is at 0 V until the loop is powered, and again whenever the chip opens it.
         self.settings.number(":SOUR:CURR:VON {}", 0.0)
 
     def watched(self) -> Sequence[str]:
-        return [":TRIG:SOUR?", INPUT] if self.settings.holds(INPUT, True) else [":TRIG:SOUR?"]
+        return [":TRIG:SOUR?", *super().watched()]
 
     def off_commands(self) -> Sequence[str]:
-        self._drop_cut_list()
         return [*super().off_commands(), ":SOUR:TRAN:STAT OFF"]
 
-    def switch_input(self, on: bool) -> None:
-        super().switch_input(on)
-        if not on:
-            self._drop_cut_list()
-
     def select_range(self) -> None:
-        if not self.settings.holds(":SOUR:CURR:RANG?", self.range):
-            # A lower range clips the levels and the slews.
-            self.settings.forget(*_PULSE_SETTINGS, *_LIST_SETTINGS)
-            self.settings.forget(*(f":SOUR:CURR:SLEW:{edge}?" for edge in ("BOTH", "POS", "NEG")))
+        # A lower range clips the levels and the slews.
+        clipped = (header + "?" for header in (_PEAK, *_SLEWS))
+        self.settings.forget_unless(":SOUR:CURR:RANG?", self.range, *clipped, *_LIST_SETTINGS)
         self.settings.number(":SOUR:CURR:RANG {}", self.range)
+        self._peak = min(self._peak, self.range)
         if self.range not in self._slews:
-            self._slews[self.range] = self.link.query(":SOUR:CURR:SLEW:BOTH? MAX", replies.positive)
-        self._set_slew(":SOUR:CURR:SLEW:BOTH {}")
+            self._slews[self.range] = self.link.query(_SLEWS[0] + "? MAX", replies.positive)
+        for header in _SLEWS:
+            self.settings.number(header + " {}", self._slew, within=1e-3)
 
     def hold(self, level: float) -> None:
+        if self.is_pulsing:
+            self.link.write(":SOUR:TRAN:STAT OFF")
+        if not self.settings.holds(_MODE + "?", "PULS"):
+            self._leave_list()
+        if level > self._peak and not self._pulses_downward:
+            self._set_peak(level)
+        # The steady mode's level too, so that it does not matter which of the two is in charge.
         self._set_level(":SOUR:CURR:LEV:IMM {}", level)
-        self.disarm()
+        self._set_level(_BASE + " {}", level)
 
-    def disarm(self) -> None:
-        if self._mode == "steady":
-            return
-        was_on = self.settings.holds(INPUT, True)
-        self._mode = None
-        self.link.write(":SOUR:TRAN:STAT OFF")
-        self.settings.forget(":SOUR:FUNC?", ":SOUR:CURR:TRAN:MODE?")
-        self.settings.word(":SOUR:FUNC:MODE {}", "FIX")
-        self.settings.word(":SOUR:FUNC {}", "CURR", reads="CC")
-        self._restore_input(was_on)
-        self._mode = "steady"
+    def switch_input(self, on: bool) -> None:
+        if on and self._list_was_stopped:
+            self._leave_list()
+        super().switch_input(on)
 
     def set_up_pulse(self, base: float, peak: float, width: float) -> None:
-        mode: Literal["pulse", "list"] = "pulse" if peak >= base else "list"
-        if self._mode != mode:
-            self.disarm()
-        self._set_level(":SOUR:CURR:LEV:IMM {}", base)
-        was_on, changed, self._mode = self.settings.holds(INPUT, True), self._mode != mode, None
-        if mode == "pulse":
-            self._set_up_transient(base, peak, width)
-        else:
+        if peak < base and not self._pulses_downward:
             self._set_up_list(base, peak, width)
-        if changed:
-            self._restore_input(was_on)
-        self._mode = mode
+            return
+        self.hold(base)
+        self._set_peak(peak)
+        units = round(width / self._width_unit, 6)
+        self.settings.number(":SOUR:CURR:TRAN:AWID {}", units, within=0.01 * units)
 
     def trigger(self) -> None:
         # The trigger function turns itself off after each pulse. It also switches the input on, so it
@@ -127,23 +129,20 @@ class RigolDL3000(ElectronicLoad):
         # A reply shows that the trigger arrived. `*OPC?` might wait for the end of the pulse.
         self.settings.confirm(INPUT)
 
-    def _set_up_transient(self, base: float, peak: float, width: float) -> None:
-        settings = self.settings
-        if not settings.holds(":SOUR:CURR:TRAN:MODE?", "PULS"):
-            # Level B is 1 A by default, and would flow as soon as the mode is entered.
-            self._set_level(":SOUR:CURR:TRAN:BLEV {}", base)
-            settings.word(":SOUR:CURR:TRAN:MODE {}", "PULS")
-            # Each transient mode may keep its own range and levels.
-            settings.forget(*_PULSE_SETTINGS, ":SOUR:CURR:SLEW:POS?", ":SOUR:CURR:SLEW:NEG?")
-        self._set_level(":SOUR:CURR:TRAN:BLEV {}", base)
-        self._set_level(":SOUR:CURR:TRAN:ALEV {}", peak)
-        self._set_slew(":SOUR:CURR:SLEW:POS {}")
-        self._set_slew(":SOUR:CURR:SLEW:NEG {}")
-        units = round(width / self._width_unit, 6)
-        settings.number(":SOUR:CURR:TRAN:AWID {}", units, within=0.01 * units)
+    @property
+    def _slew(self) -> float:
+        return self._slews.get(self.range, _SLEW_AT_3_VOLTS)
+
+    @property
+    def _list_was_stopped(self) -> bool:
+        """Such a list would go on from where it was cut short, which may be its peak."""
+        return self.settings.holds(":SOUR:FUNC:MODE?", "LIST") and not self.settings.holds(INPUT, True)
 
     def _set_up_list(self, base: float, peak: float, width: float) -> None:
         settings = self.settings
+        entering = self._list_was_stopped or not settings.holds(":SOUR:FUNC:MODE?", "LIST")
+        if entering:
+            self.hold(base)
         settings.word(":SOUR:LIST:MODE {}", "CC")
         settings.number(":SOUR:LIST:RANG {}", self.range)
         settings.number(":SOUR:LIST:COUN {}", 1)
@@ -154,32 +153,26 @@ class RigolDL3000(ElectronicLoad):
             level, dwell = (peak, width) if n == 1 else (base, _SHORTEST_DWELL)
             self._set_level(f":SOUR:LIST:LEV {n},{{}}", level, f":SOUR:LIST:LEV? {n}")
             settings.number(f":SOUR:LIST:WID {n},{{}}", dwell, within=5e-6, query=f":SOUR:LIST:WID? {n}")
-            self._set_slew(f":SOUR:LIST:SLEW {n},{{}}", f":SOUR:LIST:SLEW? {n}")
-        settings.word(":SOUR:FUNC:MODE {}", "LIST")
+            settings.number(
+                f":SOUR:LIST:SLEW {n},{{}}", self._slew, within=1e-3, query=f":SOUR:LIST:SLEW? {n}"
+            )
+        if entering:
+            self.link.note("needs list mode for a pulse downward, so its current may drop out for a moment")
+            settings.forget(_MODE + "?", INPUT)
+            settings.word(":SOUR:FUNC:MODE {}", "LIST")
+            super().switch_input(True)
 
-    def _learn_width_unit(self) -> None:
-        """Check against the default of 2 s that widths are in milliseconds, as the guide's example has it.
-
-        Firmware that counts in seconds would otherwise make every pulse a thousand times too long.
-        """
-        self.settings.word(":SOUR:CURR:TRAN:MODE {}", "PULS")
-        default = self.link.query(":SOUR:CURR:TRAN:AWID?", replies.positive)
-        self._width_unit = 1.0 if default == 2.0 else 1e-3
-
-    def _drop_cut_list(self) -> None:
-        """A list that was cut short would go on from there, so have the next pulse start it afresh."""
-        if self.is_pulsing:
-            self._mode = None
-            self.settings.forget(":SOUR:LIST:STEP?", *_LIST_SETTINGS)
-
-    def _restore_input(self, on: bool) -> None:
-        """A change of mode can switch the input off."""
+    def _leave_list(self) -> None:
+        was_on = self.settings.holds(INPUT, True)
         self.settings.forget(INPUT)
-        super().switch_input(on)
+        self.settings.word(":SOUR:FUNC:MODE {}", "FIX")
+        self.settings.word(_MODE + " {}", "PULS")
+        self.switch_input(was_on)
+
+    def _set_peak(self, amperes: float) -> None:
+        self._peak = 0.0
+        self._set_level(_PEAK + " {}", amperes)
+        self._peak = amperes
 
     def _set_level(self, command: str, amperes: float, query: str = "") -> None:
         self.settings.number(command, amperes, within=_STEP / 2, query=query)
-
-    def _set_slew(self, command: str, query: str = "") -> None:
-        slew = self._slews.get(self.range, _SLEW_AT_3_VOLTS)
-        self.settings.number(command, slew, within=1e-3, query=query)

@@ -18,6 +18,8 @@ _30_VOLT = SourceSpec(
     reaction=0.118,
     rise=0.050,
     fall=0.046,
+    stiff_bleeder=10.0,
+    unloaded_fall=0.4,
 )
 _5_VOLT = replace(
     _30_VOLT,
@@ -26,6 +28,8 @@ _5_VOLT = replace(
     stability=Accuracy(1e-4, 1e-3),
     rise=0.015,
     fall=0.024,
+    stiff_bleeder=5 / 3,
+    unloaded_fall=0.1,
 )
 _CHANNELS = {
     1: (_30_VOLT, Accuracy(5e-4, 10e-3)),

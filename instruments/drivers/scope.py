@@ -212,7 +212,7 @@ class Oscilloscope(Driver):
         return self._verticals[channel]
 
     def _sweep_for(self, before: float, after: float) -> Sweep:
-        for scale in _TIME_SCALES if min(before, after) >= 0 else ():
+        for scale in _TIME_SCALES if 0 <= before < math.inf and after >= 0 else ():
             window = scale * self.divisions
             # Whole tenths of a division, which every model can set, and one spare for its rounding.
             lead = (math.ceil(10 * before / scale) + 1) * scale / 10 if self.moves_trigger else window / 2

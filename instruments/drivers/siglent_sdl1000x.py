@@ -7,7 +7,7 @@ pulse mode from one reset to the next, and a steady level is the level between p
 from collections.abc import Sequence
 
 from instruments import replies
-from instruments.drivers.load import INPUT, ElectronicLoad
+from instruments.drivers.load import ElectronicLoad
 from instruments.link import Link
 from instruments.roles import Accuracy, LoadSpec
 
@@ -63,7 +63,7 @@ class SiglentSDL1000X(ElectronicLoad):
         super().prepare()
 
     def watched(self) -> Sequence[str]:
-        return [":TRIG:SOUR?", INPUT] if self.settings.holds(INPUT, True) else [":TRIG:SOUR?"]
+        return [":TRIG:SOUR?", *super().watched()]
 
     def select_range(self) -> None:
         clipped = (f"{_PULSE}:{key}?" for key in ("ALEV", "BLEV", "SLEW:POS", "SLEW:NEG"))
@@ -77,9 +77,6 @@ class SiglentSDL1000X(ElectronicLoad):
         self.let_pulse_end()
         for which in self._resting or "AB":
             self._set_level(which, level)
-
-    def disarm(self) -> None:
-        """Nothing but a trigger over the bus starts a pulse."""
 
     def set_up_pulse(self, base: float, peak: float, width: float) -> None:
         self.hold(base)

@@ -20,6 +20,8 @@ _FINE = SourceSpec(
     reaction=0.1,
     rise=0.1,
     fall=0.1,
+    stiff_bleeder=10.0,
+    unloaded_fall=0.5,
 )
 _COARSE = replace(_FINE, resolution=1e-2, accuracy=Accuracy(5e-3, 20e-3))
 _MODELS = {

@@ -1,0 +1,84 @@
+import pytest
+
+from instruments import WrongInstrument, known_models, open_instrument
+from instruments.drivers import SHIPPED
+from tests.support.toy_instrument import Toy, ToyDriver
+
+
+def opened(identity="ACME,TOY-1,7,1.0", **options):
+    toy = Toy(identity=identity)
+    return open_instrument("box", toy.address, manager=toy.manager, clock=toy.clock, **options)
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Install a package that declares one driver."""
+
+    def install(target):
+        folder = tmp_path / "acme_drivers-1.0.dist-info"
+        folder.mkdir()
+        (folder / "METADATA").write_text("Name: acme-drivers\nVersion: 1.0\n", encoding="utf-8")
+        (folder / "entry_points.txt").write_text(f"[tripbench.drivers]\ntoy = {target}\n", encoding="utf-8")
+        monkeypatch.syspath_prepend(tmp_path)
+
+    return install
+
+
+@pytest.mark.parametrize(
+    ("identity", "driver"),
+    [
+        ("RIGOL TECHNOLOGIES,DP832A,DP8B000000001,00.01.13", "RigolDP800"),
+        ("RIGOL TECHNOLOGIES,DL3021,DL3A000000001,00.01.05.00.01", "RigolDL3000"),
+        ("RIGOL TECHNOLOGIES,DS1104Z Plus,DS1ZA000000001,00.04.04.SP4", "RigolDS1000Z"),
+        ("Rigol Technologies,DG1032Z,DG1ZA000000001,03.01.12  ", "RigolDG1000Z"),
+        ("Agilent Technologies,34461A,MY00000001,A.02.14-02.40-02.14-00.49-01-01", "KeysightTruevolt"),
+        ("Keysight Technologies,E36312A,MY00000001,2.1.0-1.0.4-1.12", "KeysightE36300"),
+        ("KEYSIGHT TECHNOLOGIES,DSOX1204G,CN00000001,02.12.2021071625", "KeysightInfiniiVision"),
+        ("AGILENT TECHNOLOGIES,DSO-X 2024A,MY00000001,02.43", "KeysightInfiniiVision"),
+        ("KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30   Mar 17 2006 09:29:29/A02  /K/J", "Keithley2400"),
+        ("Siglent Technologies, SPD3303X-E, SPD3X000000001, 1.01.01.02.05,V3.0", "SiglentSPD3303X"),
+        ("Siglent Technologies,SDL1020X,SDL00000000001,1.1.1.23R4", "SiglentSDL1000X"),
+        ("Siglent Technologies,SDS1202X-E,SDS1E000000001,7.1.1.3.23", "SiglentSDS1000XE"),
+    ],
+)
+def test_the_driver_is_chosen_from_the_identity(identity, driver):
+    assert type(opened(identity)).__name__ == driver
+
+
+def test_the_expected_model_may_be_typed_loosely():
+    assert opened("Siglent Technologies,SPD3303X-E,1,1", model=" spd3303xe").identity.model == "SPD3303X-E"
+
+
+def test_another_model_than_expected_is_refused():
+    with pytest.raises(WrongInstrument, match=r"box at .* is a RIGOL TECHNOLOGIES DL3021, not a DP832A"):
+        opened("RIGOL TECHNOLOGIES,DL3021,1,1", model="DP832A")
+
+
+@pytest.mark.parametrize("identity", ["ACME,TOY-1,7,1.0", "ACME,DP832,7,1.0", "KEITHLEY,MODEL 2450,1,1"])
+def test_a_model_without_a_driver_is_refused(identity):
+    with pytest.raises(WrongInstrument, match="has no driver"):
+        opened(identity)
+
+
+def test_another_package_can_add_a_driver(install):
+    assert "TOY-1" not in known_models()
+    install("tests.support.toy_instrument:ToyDriver")
+    assert isinstance(opened(), ToyDriver)
+    assert "TOY-1" in known_models()
+
+
+def test_another_package_cannot_replace_a_shipped_driver(install, monkeypatch):
+    monkeypatch.setattr(ToyDriver, "makers", ("Rigol",))
+    monkeypatch.setattr(ToyDriver, "models", ("DP832A",))
+    install("tests.support.toy_instrument:ToyDriver")
+    assert isinstance(opened("RIGOL TECHNOLOGIES,DP832A,1,1"), SHIPPED)
+
+
+@pytest.mark.parametrize(
+    ("target", "cause"), [("no_such_module:Toy", "No module"), ("json:loads", "subclass")]
+)
+def test_a_driver_that_does_not_load_is_named(install, target, cause):
+    install(target)
+    with pytest.raises(WrongInstrument, match=f"The driver {target} did not load: .*{cause}"):
+        opened()
+    assert "DP832A" in known_models()
