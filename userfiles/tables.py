@@ -160,18 +160,26 @@ def _score(record: Record, is_heading: Callable[[str], bool]) -> tuple[int, int]
     return sum(len(cell) <= _LONGEST_HEADING and is_heading(cell) for cell in set(words)), len(words)
 
 
+def _is_remark(cells: list[str]) -> bool:
+    """A comment, or a rule or fence that came along when the table was pasted."""
+    if cells[0].startswith("# ") and not cells[0][2:].isdigit():
+        return True
+    return len(cells) == 1 and len(cells[0]) > 2 and not cells[0].strip("`-=*_ ")
+
+
 def _body(table: Table, grid: Grid) -> Iterator[Record]:
     headings = table.header.cells
     width = len(headings)
     if width > MAX_COLUMNS:
         raise InputError(f"{table.source} has more than {MAX_COLUMNS:,} columns, which is the limit.")
     most = min(MAX_ROWS, MAX_CELLS // width)
-    for count, record in enumerate(grid.records()):
-        if count > most + HEADER_WITHIN:
+    below = (record for record in grid.records() if record.line > table.header.line)
+    for count, record in enumerate(below, start=1):
+        if count > most:
             raise InputError(f"{table.source} has more than {most:,} rows, the limit for {width} columns.")
         cells = record.cells
         # A header is repeated where files were joined, or on each printed page.
-        if record.line <= table.header.line or not cells or cells == headings or cells[0].startswith("# "):
+        if not cells or cells == headings or _is_remark(cells):
             continue
         if len(cells) > width:
             cause = "a decimal comma, or a comma in text," if grid.delimiter == "," else "something"

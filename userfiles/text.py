@@ -15,6 +15,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _DOUBLE_BYTE = re.compile(rb"[\x81-\xfe].", re.DOTALL)
+_NON_ASCII = re.compile(r"[^\x00-\x7f]+")
+_UNTYPED = re.compile("[\u0180-\u0217\u021c-\u02af\u0460-\u048f]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _DASHES = dict.fromkeys(map(ord, "−‐‑‒–—"), "-")
 _INVISIBLE_MARKS = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
@@ -74,11 +76,19 @@ def _encoding(data: bytes) -> str:
     head = data[:4096].rstrip(b"\x00")
     if head.count(0) * 8 > len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if _decodes(data, "utf-8"):
+    if data.isascii():
         return "utf-8"
-    if _decodes(data, "gb18030") and (_looks_chinese(data) or not _decodes(data, "cp1252")):
-        return "gb18030"
-    return "cp1252"
+    as_utf8 = "".join(_NON_ASCII.findall(data.decode("utf-8", "replace")))
+    if _decodes(data, "utf-8"):
+        # A few GBK words, such as 芯片, are also valid UTF-8 for letters that nobody types.
+        is_gbk = max(as_utf8) < "\u0800" and _UNTYPED.search(as_utf8) and _decodes(data, "gb2312")
+        return "gb18030" if is_gbk else "utf-8"
+    damaged = as_utf8.count("\ufffd")
+    chinese = _decodes(data, "gb18030") and (_looks_chinese(data) or not _decodes(data, "cp1252"))
+    # UTF-8 with a stray byte is reported as that, since any other reading would garble all of it.
+    if len(as_utf8) - damaged >= damaged * (4 if chinese else 1):
+        return "utf-8"
+    return "gb18030" if chinese else "cp1252"
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -14,9 +14,9 @@ MAX_CHIPS = 100_000
 MAX_SERIAL = 100
 
 _HEADINGS = {
-    "serial": "serial_no serial_number serial_num sn chip chip_id chip_no sample sample_id sample_no dut "
-    "dut_id 序列号 编号 样品编号 样品号 样品",
-    "parameter": "param item test_item symbol 参数 项目 测试项目",
+    "serial": "serial_no serial_number serial_num sn 序列号",
+    "sample": "sample_id sample_no chip chip_id chip_no dut dut_id 编号 样品编号 样品号 样品",
+    "parameter": "param item test_item 参数 项目 测试项目",
     "value": "reading measured measured_value measurement 值 数值 读数 测量值 实测值 测试值",
     "unit": "units 单位",
     "uncertainty": "不确定度",
@@ -106,14 +106,14 @@ class Columns:
         return int(match[1])
 
 
-def find_columns(table: Table, serial_from: Iterable[str] = ("number",)) -> Columns:
+def find_columns(table: Table, serial_from: Iterable[str] = ("sample", "number")) -> Columns:
     """The table's columns by role. With no serial column, the first role of `serial_from` stands in."""
     index: dict[str, int] = {}
     headings = table.header.cells
     first = next(column for column, heading in enumerate(headings) if heading)
     for column, heading in enumerate(headings):
         role = role_of(heading)
-        if role in index and role not in ("note", "number", "time"):
+        if role in index and role not in ("note", "number", "time", "min", "typ", "max"):
             raise InputError(
                 f"{table.place(table.header)}: {quote(headings[index[role]])} and {quote(heading)} both "
                 f"mean {role}. Remove or rename one."

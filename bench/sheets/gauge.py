@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bench.sheets.columns import Columns, find_columns, refuse_repeat, role_of
+from bench.sheets.values import quantity_in
 from userfiles import InputError, at, quote, read_table, suggest
 from userfiles.grid import Record
 from userfiles.quantities import base_unit, scale, unit_exponent
@@ -28,7 +29,7 @@ class GaugeReading(NamedTuple):
 def read_gauge(path: str | Path) -> list[GaugeReading]:
     """The readings of a gauge study, less those that are missing."""
     table = read_table(path, lambda heading: bool(role_of(heading)), sheet="readings")
-    columns = find_columns(table, serial_from=("part", "number"))
+    columns = find_columns(table, serial_from=("sample", "part", "number"))
     columns.require("value")
     _refuse_misspelt(columns)
     spellings: dict[tuple[str, str], str] = {}
@@ -36,7 +37,7 @@ def read_gauge(path: str | Path) -> list[GaugeReading]:
     counts: dict[tuple[str, str, str], int] = {}
     seen: dict[object, int] = {}
     readings = []
-    for record in table.rows:
+    for record in _last_attempts(columns):
         if (measured := _value(columns, record)) is None:
             continue
         serial = columns.serial(record)
@@ -55,6 +56,15 @@ def read_gauge(path: str | Path) -> list[GaugeReading]:
     if not readings:
         raise InputError(f"{table.source} has no readings: every value is empty.")
     return readings
+
+
+def _last_attempts(columns: Columns) -> list[Record]:
+    """A retest replaces the attempts before it, as it does in a report."""
+    rows = columns.table.rows
+    chips = [(columns.text(row, "serial"), columns.text(row, "operator")) for row in rows]
+    attempts = [columns.count(row, "attempt") or 1 for row in rows]
+    last = dict(sorted(zip(chips, attempts, strict=True)))
+    return [row for row, chip, attempt in zip(rows, chips, attempts, strict=True) if attempt == last[chip]]
 
 
 def _refuse_misspelt(columns: Columns) -> None:
@@ -86,7 +96,7 @@ def _name(columns: Columns, record: Record, role: str, spellings: dict[tuple[str
 
 def _value(columns: Columns, record: Record) -> tuple[float, str] | None:
     column = columns.index["value"]
-    quantity = columns.table.quantity(record, column)
+    quantity = quantity_in(columns.table, record, column)
     if quantity is None:
         return None
     number, written = quantity

@@ -54,7 +54,8 @@ def read_readings(path: str | Path, part: Part) -> ImportedLot:
     table = read_table(path, partial(is_heading, part), sheet="measurements")
     columns = find_columns(table)
     notices = list(_check_origin(columns, part))
-    is_long = "parameter" in columns or "value" in columns
+    has_parameters = any(parameter_of(part, table.header.cells[index])[0] for index in columns.others())
+    is_long = not has_parameters and ("parameter" in columns or "value" in columns)
     reader = ValueReader(table)
     chips: dict[tuple[str, int], dict[tuple[int, str], Reading]] = {}
     contacts: dict[tuple[str, int], Contact] = {}
@@ -66,8 +67,14 @@ def read_readings(path: str | Path, part: Part) -> ImportedLot:
         refuse_repeat(seen, (chip, trial, name), f"{name}{' of' * is_long} {quote(serial)}", table, record)
         chips.setdefault(chip, {}).update(((trial, cell.row.name), read_cell(reader, cell)) for cell in cells)
         contacts[chip] = _contact(columns, record)
-    if all(each.status is Status.NOT_MEASURED for readings in chips.values() for each in readings.values()):
+    unread = [
+        serial
+        for (serial, _), readings in chips.items()
+        if all(each.status is Status.NOT_MEASURED for each in readings.values())
+    ]
+    if len(unread) == len(chips):
         raise InputError(f"{table.source} has no readings of {part.name}'s parameters.")
+    notices += _list("these chips have no readings", unread)
     reader.check()
     present = {name for readings in chips.values() for _, name in readings}
     rows = [row for row in part.rows.values() if row.name in present]

@@ -1,6 +1,7 @@
 """Cells to SI values, with a message wherever a unit or a sign looks lost."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from statistics import median_low
 from typing import NamedTuple
 
@@ -10,10 +11,21 @@ from userfiles import InputError, Table, at, format_quantity, quote
 from userfiles.grid import Record
 from userfiles.quantities import scale, unit_exponent
 
-_OVERLOAD = 9e37
+_OVERLOAD = Decimal("9e37")
 """SCPI instruments answer 9.9E37 when they have no reading."""
 _FAR = 100
 """This many times off the datasheet's figure, a lost prefix is likelier than a bad chip."""
+
+
+def quantity_in(table: Table, record: Record, column: int) -> tuple[Decimal, str] | None:
+    """A cell's number and unit, unless it is an instrument's way of saying that it has none."""
+    quantity = table.quantity(record, column)
+    if quantity and abs(quantity[0]) >= _OVERLOAD:
+        raise InputError(
+            f"{table.place(record, column)}: {quote(record.cells[column])} is too large to be a reading. "
+            "If it is an instrument's overload code, leave the cell empty."
+        )
+    return quantity
 
 
 class _Seen(NamedTuple):
@@ -32,16 +44,11 @@ class ValueReader:
 
     def convert(self, record: Record, column: int, row: Row, unit: str) -> tuple[float, str] | None:
         """The cell in SI, and the unit that it was in: its own, or else `unit`."""
-        quantity = self.table.quantity(record, column)
+        quantity = quantity_in(self.table, record, column)
         if quantity is None:
             return None
         number, written = quantity[0], quantity[1] or unit
         try:
-            if abs(number) >= _OVERLOAD:
-                raise InputError(
-                    f"{quote(record.cells[column])} is too large to be a reading. If it is an instrument's "
-                    "overload code, leave the cell empty."
-                )
             return scale(number, unit_exponent(written, row.unit)), written
         except InputError as error:
             raise InputError(f"{self.table.place(record, column)}: {error}") from None
@@ -91,6 +98,8 @@ def _check_bare(row: Row, value: float) -> None:
 
 
 def _check_prefix(row: Row, value: float) -> None:
+    if row.base in ("RON", "RON_LOW") and value >= 1e6:
+        raise InputError(f"{row.name} is in megohms here. For milliohms, write mΩ with a small m.")
     typical = centre(row.limits)
     # A hysteresis or a leakage can truly be a thousandth of its typical value, or a thousand times it.
     if not typical or not row.headline or row.base in ("VHC", "VHD"):

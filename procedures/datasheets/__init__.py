@@ -1,6 +1,7 @@
 """Datasheets as data: the shipped parts, users' part files, and the names of parameters."""
 
 from procedures.datasheets.catalogue import CATALOGUE, CHECKS, Parameter, meaning
+from procedures.datasheets.figures import expected
 from procedures.datasheets.library import load_part, shipped_parts
 from procedures.datasheets.model import (
     Behaviour,
@@ -30,6 +31,7 @@ __all__ = [
     "Row",
     "TemperatureLimits",
     "Text",
+    "expected",
     "find_row",
     "find_rows",
     "limits_at",

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from procedures.datasheets.catalogue import CATALOGUE
-from procedures.datasheets.figures import centre, figures
+from procedures.datasheets.figures import add, centre, expected, figures
 from procedures.datasheets.model import Part, Row
+from procedures.datasheets.rows import HYSTERESES
 from userfiles import InputError, format_quantity
 
 _REQUIRED = {"VCU": "", "VCR": " or VHC", "VDL": "", "VDR": " or VHD", "TOC": "", "TOD": ""}
@@ -24,6 +25,7 @@ _RISING = (
 _MAY_BE_EQUAL = (("VDL", "VDR"), ("VCR", "VCU"))
 _SENSE_LEVELS = ("VDIP", "VSHORT", "VCIP", "VCHA")
 _CELL_LEVELS = ("VCU", "VCR", "VDL", "VDR")
+_SEARCHED = ("VHC", "VHD", *_SENSE_LEVELS, "IDIP", "IDIP2", "ISHORT", "ICIP")
 _LONGEST_DELAY = 60.0
 
 _Problems = Iterator[tuple[str, str]]
@@ -31,7 +33,7 @@ _Problems = Iterator[tuple[str, str]]
 
 def check_part(part: Part, source: str) -> None:
     """Raise an `InputError` for the first thing in `part` that is missing, contradictory or unsafe."""
-    for rule in (_complete, _behaviour, _in_order, _rated, _steps):
+    for rule in (_complete, _behaviour, _in_order, _hystereses, _rated, _steps):
         for key, problem in rule(part):
             raise InputError(f"{source}, {key}: {problem}")
 
@@ -58,12 +60,11 @@ def _complete(part: Part) -> _Problems:
         if row.base in _DELAY_OF and not part.row(_DELAY_OF[row.base]):
             yield key, f"it cannot be found without its delay. Add {_DELAY_OF[row.base]}."
         implied = row.base in ("VCR", "VDR") and not figures(row.limits) and not row.symbol
-        if (CATALOGUE[row.base].per_cell or row.unit == "s") and centre(row.limits) is None and not implied:
+        if row.base in _CELL_LEVELS and centre(row.limits) is None and not implied:
             yield key, "the bench needs to know where to look. Give typ, or both min and max."
-        if (
-            row.unit == "s"
-            and not 0 < (centre(row.limits) or 0) <= max(figures(row.limits)) <= _LONGEST_DELAY
-        ):
+        if (row.unit == "s" or row.base in _SEARCHED) and expected(row) is None:
+            yield key, "the bench needs to know where to look. Give min, typ or max."
+        if row.unit == "s" and not (expected(row) and max(figures(row.limits)) <= _LONGEST_DELAY):
             yield key, f"a delay must be above 0 and at most {_LONGEST_DELAY:g} s. Check its unit."
         for switch, bases in _ONLY_WITH.items():
             if row.base in bases and part.switch != switch:
@@ -112,6 +113,20 @@ def _in_order(part: Part) -> _Problems:
             f"a cell at rest ({part.rest:g} V) must lie between VDR ({released:g} V) and VCR "
             f"({charged:g} V). Set rest to such a voltage.",
         )
+
+
+def _hystereses(part: Part) -> _Problems:
+    for hysteresis, detect, release, direction in HYSTERESES:
+        row, start, end = part.row(hysteresis), _level(part, detect), _level(part, release)
+        if row is None or start is None or end is None:
+            continue
+        width, limits = add(direction * end, -direction * start), row.limits
+        if (limits.min is not None and width < limits.min) or (limits.max is not None and width > limits.max):
+            yield (
+                f"parameters.{hysteresis}",
+                f"its limits contradict {detect} and {release}, which are {format_quantity(width, 'V')} "
+                "apart. Check all three.",
+            )
 
 
 def _rated(part: Part) -> _Problems:

@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 
 from procedures.datasheets.catalogue import Parameter
-from procedures.datasheets.model import Limits
+from procedures.datasheets.model import Limits, Row
 from procedures.datasheets.schema import LimitsTable
-from userfiles import InputError, format_quantity, parse_quantity
+from userfiles import InputError, format_quantity, parse_quantity, quote
 from userfiles.quantities import split_quantity, to_quantity
 from userfiles.text import plain
 
@@ -42,6 +42,16 @@ def centre(limits: Limits) -> float | None:
     return limits.typ
 
 
+def expected(row: Row) -> float | None:
+    """Where a good chip probably lies, to start a search or a simulation from. None with no figure at all."""
+    limits = row.limits
+    given = figures(limits)
+    if centre(limits) is not None or not given:
+        return centre(limits)
+    # A lone limit: go to its good side, which is toward zero for a positive max or a negative min.
+    return given[0] * (0.5 if (limits.max is not None) == (given[0] > 0) else 1.5)
+
+
 def figures(limits: Limits) -> list[float]:
     """Those of min, typ and max that are given."""
     return [value for value in (limits.min, limits.typ, limits.max) if value is not None]
@@ -66,6 +76,8 @@ def _figure(value: object, parameter: Parameter) -> float | None:
     number = to_quantity(value, parameter.unit)
     has_unit = isinstance(value, str) and bool(split_quantity(value)[1])
     smallest, largest = parameter.usual
+    if has_unit and parameter.unit == "ohm" and 0 < largest < 1 and abs(number) >= 1e6:
+        raise InputError(f"{quote(value)} is in megohms. For milliohms, write mΩ with a small m.")
     if has_unit or number == 0 or not largest or smallest <= abs(number) <= largest:
         return number
     factors = (1e3,) if abs(number) < smallest else (1e-3, 1e-6)

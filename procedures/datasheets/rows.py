@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from procedures.datasheets.catalogue import CATALOGUE, CHECKS, Parameter, find_parameter
-from procedures.datasheets.figures import add, centre, figures, read_limits
+from procedures.datasheets.figures import add, centre, expected, figures, read_limits
 from procedures.datasheets.model import Conditions, Limits, Row, TemperatureLimits
 from procedures.datasheets.schema import OtherTable, ParameterTable
 from userfiles import InputError, advise, at, quote
@@ -110,6 +110,6 @@ def _step_around(table: ParameterTable, base: str, rows: Mapping[str, Row]) -> t
 
 
 def _implied_release(base: str, detect: Row, hysteresis: Row, direction: int) -> Row:
-    level, width = centre(detect.limits), centre(hysteresis.limits)
+    level, width = centre(detect.limits), expected(hysteresis)
     typical = None if level is None or width is None else add(level, direction * width)
     return Row(base, base, 1, "", "V", Limits(typ=typical), headline=True)
