@@ -43,6 +43,8 @@ def write_reports(
             _replace(path, make())
         except OSError as error:
             failures.append(WriteFailure(path, _explain(error)))
+        except ReportInputError as error:
+            failures.append(WriteFailure(path, str(error)))
         except Exception as error:
             # A fault in one writer must not cost the user the other files.
             failures.append(WriteFailure(path, f"it could not be made ({type(error).__name__}: {error})"))

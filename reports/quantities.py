@@ -33,11 +33,11 @@ class Scale:
         text = self.number(value)
         return text if text == MISSING else f"{text} {self.unit}".rstrip()
 
-    def limit(self, value: float | None) -> str:
-        """A datasheet's figure, which is never rounded."""
-        if value is None or not math.isfinite(value):
-            return MISSING
-        return _minus(f"{value / self.factor:z.7g}")
+    def limit(self, value: float, beside: Iterable[float] = ()) -> str:
+        """A datasheet's figure: never rounded, and with as many decimals as those `beside` it."""
+        figures = [each / self.factor for each in (value, *beside) if math.isfinite(each)]
+        exact = (n for n in range(12) if all(math.isclose(round(x, n), x, rel_tol=1e-7) for x in figures))
+        return self.number(value, next(exact, 12))
 
     def spread(self, value: float | None) -> str:
         """An uncertainty or a standard deviation, to two significant digits."""

@@ -14,7 +14,7 @@ from reports.statistics.shape import resolution
 
 Say = Callable[..., str]
 
-_HEIGHT = 96
+_HEIGHT = 90
 _MOST_BARS = 70
 _TAIL_POINTS = 40
 _PERCENTS = (0.1, 1, 10, 50, 90, 99, 99.9)
@@ -88,7 +88,7 @@ def _mark_limits(plot: Plot, series: Series, say: Say) -> None:
     for limit, key, side in ((series.low, "column.min", -1), (series.high, "column.max", 1)):
         if not math.isnan(limit):
             plot.upright(limit, BAD, 0.8, "3 1.5")
-            text = say(key) if crowded else f"{say(key)} {series.scale.limit(limit)}"
+            text = say(key) if crowded else f"{say(key)} {series.limit(limit)}"
             middle = (plot.x(series.low) + plot.x(series.high)) / 2
             x = middle + side * max(9, abs(plot.x(limit) - middle)) if crowded else plot.x(limit)
             canvas.label((x, height), text, style="plain")

@@ -18,15 +18,18 @@ _HEIGHT = 112
 
 
 def evidence_chart(
-    evidence: Mapping[str, Any], series: Series, say: Say, width: float
+    evidence: Mapping[str, Any], series: Series, value: float, say: Say, width: float
 ) -> dict[str, Any] | None:
     """None for evidence that is empty or of a form unknown here, which must not cost the whole report."""
-    draw = {"search": _search, "capture": _capture}.get(evidence.get("kind", ""))
     canvas = Canvas(width, _HEIGHT)
     try:
-        return canvas.finish() if draw and draw(canvas, evidence, series, say) else None
+        if evidence["kind"] == "search":
+            drawn = _search(canvas, evidence, series, value, say)
+        else:
+            drawn = _capture(canvas, evidence, series, say)
     except (KeyError, TypeError, ValueError):
         return None
+    return canvas.finish() if drawn else None
 
 
 def _pairs(first: Any, second: Any) -> tuple[Values, Values]:
@@ -35,7 +38,7 @@ def _pairs(first: Any, second: Any) -> tuple[Values, Values]:
     return both[0], both[1]
 
 
-def _search(canvas: Canvas, evidence: Mapping[str, Any], series: Series, say: Say) -> bool:
+def _search(canvas: Canvas, evidence: Mapping[str, Any], series: Series, value: float, say: Say) -> bool:
     levels, flags = _pairs(evidence["levels"], evidence["switched"])
     if not len(levels):
         return False
@@ -52,7 +55,11 @@ def _search(canvas: Canvas, evidence: Mapping[str, Any], series: Series, say: Sa
     canvas.line(plot.points(steps, levels), PALE_DATA, 0.6)
     canvas.rings(plot.points(steps[~switched], levels[~switched]), DATA, size)
     canvas.dots(plot.points(steps[switched], levels[switched]), INK, size)
-    canvas.label((plot.right, 6), say("chart.search_key"), "right")
+    key = say("chart.search_key")
+    if comparable and math.isfinite(value) and switched.any() and not switched.all():
+        on, off = (each[np.abs(each - value).argmin()] for each in (levels[switched], levels[~switched]))
+        key = say("chart.bracket", switched=scale.number(on), held=scale.number(off))
+    canvas.label((canvas.width, 6), key, "right", size=6)
     return True
 
 
@@ -72,7 +79,10 @@ def _capture(canvas: Canvas, evidence: Mapping[str, Any], series: Series, say: S
     )
     top, height = 14, (_HEIGHT - 35) / len(traces)
     for place, (trace, times, values) in enumerate(traces):
-        last, up = place == len(traces) - 1, span_of([values.min(), values.max()], 0.15)
+        last, up = (
+            place == len(traces) - 1,
+            span_of([values.min(), values.max()], 0.15, least=np.abs(values).max() / 10),
+        )
         y = top + place * height
         plot = Plot(canvas, 30, y, canvas.width - 26, y + height - (0 if last else 4), across, up)
         scale = scale_for(trace["unit"], max(map(abs, up)))

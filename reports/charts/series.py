@@ -40,5 +40,8 @@ class Series:
     def verdict(self) -> str:
         return str(self.figures.get("verdict", "NOT_MEASURED"))
 
+    def limit(self, value: float) -> str:
+        return self.scale.limit(value, (self.low, self.typ, self.high))
+
     def reading(self, value: float) -> str:
         return self.scale.against(value, self.limits) if math.isfinite(value) else self.scale.number(None)

@@ -35,8 +35,8 @@ def spread_chart(
         if series.unit:
             canvas.label((2, y), shortened(series.name, 12), "left", "strong", size)
             canvas.label((_TITLE_X, y), series.title, "left", "plain", size - 0.5)
-            canvas.label((_LOW_TEXT_X, y), series.scale.limit(series.low), "right", "plain", size)
-            canvas.label((_HIGH_TEXT_X, y), series.scale.limit(series.high), "right", "plain", size)
+            canvas.label((_LOW_TEXT_X, y), series.limit(series.low), "right", "plain", size)
+            canvas.label((_HIGH_TEXT_X, y), series.limit(series.high), "right", "plain", size)
             canvas.label((_UNIT_X, y), series.scale.unit, "left", "muted", size)
         else:
             canvas.label((2, y), series.title or series.name, "left", "plain", size - 0.5)
@@ -44,6 +44,9 @@ def spread_chart(
             canvas.label(((_LOW + _HIGH) / 2, y), remarks[series.name], size=size - 0.5)
         else:
             _strip(canvas, series, top, pitch)
+            # A chip that never tripped has no place on the scale, yet it is why the verdict is FAIL.
+            if valueless := series.figures["fail"] - int((series.verdicts == "FAIL").sum()):
+                canvas.label((width - 27, y), say("chart.no_value", n=valueless), "right", size=size - 1.5)
         canvas.label((width - 2, y), say(f"verdict.{series.verdict}"), "right", series.verdict, size - 0.5)
     return canvas.finish()
 

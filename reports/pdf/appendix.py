@@ -12,7 +12,7 @@ from reports.wording import shortened
 
 _LINES = 5
 """Chips to a table row. Layout costs by the cell, and bands of five are easy to follow across."""
-_COLUMN_WIDTH = 42
+_COLUMN_WIDTH = 40
 _MARKS = {"FAIL": "×", "MARGINAL": "?", "ERROR": "!"}
 
 
@@ -34,7 +34,7 @@ def appendix(report: Report) -> list[Block]:
     room = max(4, int((WIDTH - longest - 36 * (len(lead) - 1) - 20) // _COLUMN_WIDTH))
     size = math.ceil(len(parameters) / math.ceil(len(parameters) / room))
     blocks = [
-        heading(say("section.appendix"), 0, new_page=len(cells) > 10),
+        heading(say("section.appendix"), 0),
         note(say("appendix.key"), leads=True),
     ]
     for start in range(0, len(parameters), size):
@@ -61,7 +61,7 @@ def _lead_columns(report: Report, keys: list[tuple[str, int, int]]) -> dict[str,
         columns["attempt"] = [str(key[1]) if attempts[key[:2]]["judged"] else f"({key[1]})" for key in keys]
     if any(trial > 1 for _, _, trial in keys):
         columns["trial"] = [str(trial) for _, _, trial in keys]
-    columns["verdict"] = [verdicts[attempts[key[:2]]["verdict"]] for key in keys]
+    columns["chip_verdict"] = [verdicts[attempts[key[:2]]["verdict"]] for key in keys]
     return columns
 
 

@@ -22,8 +22,8 @@ def inline(*runs: Cell) -> Block:
     return {"kind": "inline", "runs": list(runs)}
 
 
-def heading(text: str, level: int = 1, *, new_page: bool = False) -> Block:
-    return {"kind": "heading", "text": text, "level": level, "new_page": new_page}
+def heading(text: str, level: int = 1) -> Block:
+    return {"kind": "heading", "text": text, "level": level}
 
 
 def paragraph(text: Cell, *, leads: bool = False) -> Block:

@@ -122,7 +122,7 @@ def _evidence(report: Report, by_chip: list[list[Row]]) -> list[Block]:
                 passed_over = True
                 break
             series, evidence = report.series[row["parameter"]], _load(report, row)
-            if chart := evidence and evidence_chart(evidence, series, say, WIDTH / across - 8):
+            if chart := evidence and evidence_chart(evidence, series, row["value"], say, WIDTH / across - 8):
                 name = f"{shortened(row['serial'], 36 // across)} · {series.name}  "
                 value = report.reading(row).replace(MISSING, say("chips.no_value"))
                 figures.append(

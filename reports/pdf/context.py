@@ -58,9 +58,7 @@ class Report:
         return f"{scale.against(value, series.limits)} ± {scale.spread(uncertainty)} {scale.unit}"
 
     def limits(self, series: Series) -> str:
-        return self.between(
-            series.scale.limit(series.low), series.scale.limit(series.high), series.scale.unit
-        )
+        return self.between(series.limit(series.low), series.limit(series.high), series.scale.unit)
 
     def between(self, low: str, high: str, unit: str) -> str:
         if low == MISSING:

@@ -79,10 +79,15 @@ def _facts(report: Report) -> dict[str, str | Block]:
 def plan_name(report: Report) -> str:
     plan = report.judgement.plan
     if plan and plan.aql is not None:
-        return report.say("plan.table", aql=f"{plan.aql:g}", level=plan.level, letter=plan.code_letter)
+        return report.say("plan.table", aql=aql_text(plan.aql), level=plan.level, letter=plan.code_letter)
     if plan and plan.defect_rate and plan.confidence:
         return report.say("plan.zero", rate=percent(plan.defect_rate), confidence=percent(plan.confidence))
     return report.say("plan.own" if plan else "plan.none")
+
+
+def aql_text(aql: float) -> str:
+    """As the tables print it: 0.010, 0.65, 1.0, 10."""
+    return f"{aql:#.2g}" if aql < 10 else f"{aql:g}"
 
 
 def _count_tested(report: Report, parameters: list[Series]) -> int:

@@ -21,7 +21,8 @@ def drawable(text: str) -> str:
 
 
 def breakable(text: str) -> str:
-    """With places to break inside any word that is too long for a table's column."""
+    """With places to break inside any word too long for a table's column, and none before a % sign."""
+    text = text.replace(" %", "\N{NO-BREAK SPACE}%")
     return _LONG_WORD.sub(lambda word: "\N{ZERO WIDTH SPACE}".join(re.findall(".{1,6}", word[0])), text)
 
 

@@ -54,7 +54,7 @@
   table(
     columns: it.shares.map(share => if share == 0 { auto } else { share * 1fr }),
     align: (x, y) => sides.at(it.sides.at(x)) + if headed and y == 0 { bottom } else { top },
-    inset: if it.dense { (x: 2pt, y: 2.5pt) } else { (x: 3.2pt, y: 2.7pt) },
+    inset: if it.dense { (x: 2pt, y: 2.5pt) } else { (x: if it.sides.len() > 10 { 3.4pt } else { 5pt }, y: 2.7pt) },
     stroke: (x, y) => (bottom: if headed and y == 0 { 0.7pt + ink } else { 0.3pt + rule }),
     fill: (x, y) => if headed and y == 0 { wash },
     ..if headed { (table.header(..it.headers.map(words)),) },
@@ -117,12 +117,12 @@
     if it.warning != "" { block(width: 100%, inset: 4pt, stroke: 0.8pt + ink, fill: wash, heavy(it.warning)) }
     disposition(it)
     grid(
-      columns: (1.15fr, 1fr, 1fr, 1.05fr),
+      columns: (1.25fr, 0.95fr, 1fr, 1fr),
       inset: (y: 3.5pt, right: 6pt),
       stroke: (bottom: 0.3pt + rule),
       ..it.facts.map(((name, value)) => text(size: 6.5pt, fill: muted, name) + "\n" + words(value)),
     )
-    if it.findings.len() > 0 { text(size: 8pt, list(marker: text(size: 6pt, baseline: 1pt, "▶"), ..it.findings)) }
+    if it.findings.len() > 0 { text(size: 8pt, list(marker: text(size: 6pt, baseline: 0.4pt, "▶"), ..it.findings)) }
     block(height: 1fr, width: 100%, overview(it))
     sign-off(it)
   })
@@ -131,12 +131,11 @@
 
 #let lay-out(it) = {
   if it.kind == "heading" {
-    if it.new_page { pagebreak(weak: true) }
     // Level 0 is a section with no number. Level 3 is a chart's or table's title.
     let title = heading(level: calc.clamp(it.level, 1, 2), numbering: if it.level == 1 { "1" }, it.text)
     if it.level == 3 {
       show heading: set text(size: 8pt)
-      show heading: set block(above: 5pt, below: 3pt)
+      show heading: set block(above: 7pt, below: 4pt)
       title
     } else { title }
   }

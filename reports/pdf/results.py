@@ -48,7 +48,7 @@ def _row(report: Report, series: Series, wide: bool) -> list[Cell]:
         [inline(styled(series.name, "strong"), styled(headline, "tiny")), styled(series.title, "tiny")],
         series.symbol,
         scale.unit,
-        *(scale.limit(figure) for figure in (series.low, series.typ, series.high)),
+        *(series.limit(figure) for figure in (series.low, series.typ, series.high)),
         str(len(series.values)),
         *(series.reading(figures.get(key, math.nan)) for key in ("lowest", "mean", "highest")),
         styled(f"† {uncertainty}", "MARGINAL") if wide else uncertainty,

@@ -3,7 +3,7 @@
 from reports.charts.lots import risk_chart
 from reports.pdf.blocks import WIDTH, Block, beside, heading, paragraph
 from reports.pdf.context import Report
-from reports.pdf.front import plan_name
+from reports.pdf.front import aql_text, plan_name
 from reports.quantities import percent
 from reports.sampling import SamplingPlan
 from reports.statistics.capability import yield_interval
@@ -22,7 +22,7 @@ def sampling(report: Report) -> list[Block]:
         texts.append(say("plan.consumer_risk", rate=percent(plan.limiting_quality())))
         if plan.aql is not None and plan.aql < 100:
             chance = percent(plan.acceptance_probability(plan.aql / 100))
-            texts.append(say("plan.producer_risk", aql=f"{plan.aql:g}", chance=chance))
+            texts.append(say("plan.producer_risk", aql=aql_text(plan.aql), chance=chance))
         if tally.sampled < plan.n:
             texts.append(say("plan.incomplete"))
     if tally.sampled:

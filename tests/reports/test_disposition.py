@@ -16,7 +16,7 @@ def test_a_good_lot_is_accepted():
 def test_without_a_plan_one_failure_rejects():
     judgement = judge(lot(*good(9), chip("B", VCU=BAD)))
     assert judgement.disposition == "REJECT"
-    assert "VCU (1 chip)" in judgement.reason.en
+    assert "VCU on 1 chip" in judgement.reason.en
 
 
 @pytest.mark.parametrize(

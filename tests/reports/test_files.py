@@ -1,0 +1,89 @@
+import errno
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from reports import FORMATS, ReportInputError, judge, write_reports
+from tests.support.report_lots import good, lot
+
+CSV_FILES = {"lot.json", "summary.csv", "chips.csv", "measurements.csv"}
+
+
+@pytest.fixture(scope="module")
+def judgement():
+    return judge(lot(*good(2), lot="../../up"))
+
+
+def names(paths):
+    return {path.name for path in paths}
+
+
+@pytest.mark.parametrize("chips", [0, 2])
+def test_every_format_lands_in_the_folder_and_nothing_else_does(tmp_path, chips):
+    written = write_reports(judge(lot(*good(chips), lot="../../up")), tmp_path / "a" / "批", FORMATS)
+    assert names(written.paths) == CSV_FILES | {"report.pdf", "report.xlsx", "lot.stdf"}
+    assert {path for path in tmp_path.rglob("*") if path.is_file()} == set(written.paths)
+
+
+def test_lot_json_is_always_written(tmp_path, judgement):
+    assert names(write_reports(judgement, tmp_path, []).paths) == {"lot.json"}
+
+
+def test_a_file_open_in_excel_keeps_its_content_and_costs_no_other(tmp_path, judgement, monkeypatch):
+    (tmp_path / "chips.csv").write_bytes(b"earlier")
+    replace = Path.replace
+
+    def as_on_windows(draft, target):
+        if target.name == "chips.csv":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    written = write_reports(judgement, tmp_path, ["csv"])
+    [failure] = written.failures
+    assert (failure.path.name, "Excel" in failure.reason) == ("chips.csv", True)
+    assert (tmp_path / "chips.csv").read_bytes() == b"earlier"
+    assert names(written.paths) == CSV_FILES - {"chips.csv"}
+    assert names(tmp_path.iterdir()) == CSV_FILES
+
+
+def test_a_full_disk_leaves_no_half_file(tmp_path, judgement, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    written = write_reports(judgement, tmp_path, ["csv"])
+    assert names(failure.path for failure in written.failures) == CSV_FILES
+    assert "no space left" in written.failures[0].reason
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_file_in_place_of_the_folder_is_explained(tmp_path, judgement):
+    (tmp_path / "out").touch()
+    [failure] = write_reports(judgement, tmp_path / "out", []).failures
+    assert "a file stands where its folder should be" in failure.reason
+
+
+def test_a_fault_in_one_writer_costs_no_other_file(tmp_path, judgement, monkeypatch):
+    monkeypatch.setattr("reports.pdf.document.pdf_file", lambda *_: 1 / 0)
+    written = write_reports(judgement, tmp_path, ["pdf", "csv", "stdf"])
+    assert names(written.paths) == CSV_FILES | {"lot.stdf"}
+    assert "ZeroDivisionError" in written.failures[0].reason
+
+
+def test_unknown_formats_and_languages_write_nothing(tmp_path, judgement):
+    with pytest.raises(ReportInputError, match="no format 'doc'"):
+        write_reports(judgement, tmp_path, ["doc"])
+    with pytest.raises(ReportInputError, match="language 'fr'"):
+        write_reports(judgement, tmp_path, ["csv"], "fr")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_importing_the_package_loads_no_heavy_library():
+    code = "import sys, reports; print(sorted({'numpy', 'pandas', 'scipy', 'typst'} & set(sys.modules)))"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).strip() == b"[]"
+    )
