@@ -1,5 +1,6 @@
 """Options that several commands share, as annotations: `def command(lot: Lot, db: Db = DEFAULT_DB)`."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated
 
@@ -35,6 +36,13 @@ def _number(flag: str, unit: str) -> Callable[[str], float]:
             raise InputError(f"{flag}: {error}") from None
 
     return parse
+
+
+def _lot_size(text: str) -> int:
+    """As printed on a packing slip: 3000, 3,000 or 3 000."""
+    if not re.fullmatch(r"[0-9]{1,15}|[0-9]{1,3}([, ][0-9]{3}){1,4}", plain(text)):
+        raise InputError(f"--lot-size needs a whole number of chips, such as 3000, not {quote(text)}.")
+    return int(re.sub("[, ]", "", plain(text)))
 
 
 def _temperature(text: str) -> float:
@@ -85,7 +93,8 @@ Db = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 LotSize = Annotated[
-    int | None, typer.Option("--lot-size", metavar="N", help="How many chips the whole lot has.")
+    int | None,
+    typer.Option("--lot-size", metavar="N", parser=_lot_size, help="How many chips the whole lot has."),
 ]
 Aql = Annotated[
     float | None, _percent("--aql", "Acceptable quality limit of a MIL-STD-105E plan, such as 0.65.")

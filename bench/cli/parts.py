@@ -1,6 +1,7 @@
 """`tripbench parts`."""
 
 import csv
+import math
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, astuple
@@ -110,7 +111,8 @@ def _show(part: Part) -> None:
 
 def _figures(limits: Limits, unit: str) -> list[str]:
     scale = scale_for(unit, limits.typ or limits.max or limits.min or 0)
-    return [*map(scale.limit, astuple(limits)), scale.unit]
+    figures = [math.nan if figure is None else figure for figure in astuple(limits)]
+    return [*(scale.limit(figure, figures) for figure in figures), scale.unit]
 
 
 def _in_words(limits: Limits, unit: str) -> str:

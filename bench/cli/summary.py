@@ -57,7 +57,7 @@ def _cells(row: Mapping[Any, Any]) -> list[str]:
     return [
         row["parameter"],
         scale.unit,
-        *map(scale.limit, limits),
+        *(scale.limit(limit, limits) for limit in limits),
         *(scale.against(row[key], limits) if row["n"] else MISSING for key in ("lowest", "highest")),
         scale.spread(row["uncertainty"]),
         _cpk(row["cpk"]),

@@ -30,7 +30,7 @@ def make_engine(location: str, *, create: bool, patience: float) -> Engine:
             f"Give --db a file name, or a URL such as {_EXAMPLE}."
         )
     # An unescaped @ leaves part of the password in the host's name, which would be looked up and printed.
-    if location.partition("?")[0].count("@") > 1:
+    if location.count("@") > 1:
         raise _unreadable(location)
     return _postgresql(url, patience)
 
