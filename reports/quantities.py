@@ -50,7 +50,7 @@ class Scale:
 
     def against(self, value: float, limits: Iterable[float]) -> str:
         """A reading, with digits added where rounding would put it on or across a limit."""
-        decimals, scaled = self.decimals, value / self.factor
+        decimals, scaled = self.decimals, float(value) / self.factor
         for limit in limits:
             edge = float(f"{limit / self.factor:.12g}")
             if math.isfinite(edge) and not math.isclose(scaled, edge, rel_tol=1e-12):

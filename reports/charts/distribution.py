@@ -78,7 +78,7 @@ def _bins(series: Series, range_: float) -> tuple[float, float]:
     """A round width, no finer than the readings' own steps, and an edge: the limit nearest to them."""
     q1, median, q3 = np.percentile(series.values, [25, 50, 75])
     wanted = max(1.4 * (q3 - q1) / len(series.values) ** (1 / 3), range_ / _MOST_BARS)
-    step = round_step(min(max(wanted, resolution(series.values, series.figures["uncertainty"])), range_ / 10))
+    step = round_step(min(max(wanted, resolution(series.values, series.figures["uncertainty"])), range_ / 16))
     return step, min(series.limits, key=lambda limit: abs(limit - median), default=0.0)
 
 

@@ -11,6 +11,7 @@ FONT_FILE = pylopdf_fonts_zh_cn.sans_path()
 
 _IN_TYPST_FONTS = (range(0xA0, 0x180), range(0x218, 0x21C), range(0x386, 0x3CF), range(0x400, 0x460))
 """European letters that the Chinese font lacks and Typst's own fonts supply."""
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[%颗项]|°C|[nµmkM]?[VAsΩ]\b)")
 _LONG_WORD = re.compile(r"[!-~]{25,}")
 
 
@@ -21,8 +22,8 @@ def drawable(text: str) -> str:
 
 
 def breakable(text: str) -> str:
-    """With places to break inside any word too long for a table's column, and none before a % sign."""
-    text = text.replace(" %", "\N{NO-BREAK SPACE}%")
+    """With places to break inside any word too long for a table's column, and none before a unit."""
+    text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text) if " " in text else text
     return _LONG_WORD.sub(lambda word: "\N{ZERO WIDTH SPACE}".join(re.findall(".{1,6}", word[0])), text)
 
 

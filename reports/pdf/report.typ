@@ -54,7 +54,7 @@
   table(
     columns: it.shares.map(share => if share == 0 { auto } else { share * 1fr }),
     align: (x, y) => sides.at(it.sides.at(x)) + if headed and y == 0 { bottom } else { top },
-    inset: if it.dense { (x: 2pt, y: 2.5pt) } else { (x: if it.sides.len() > 10 { 3.4pt } else { 5pt }, y: 2.7pt) },
+    inset: if it.dense { (x: 2pt, y: 2.5pt) } else { (x: if it.sides.len() > 10 { 4.2pt } else { 5pt }, y: 2.7pt) },
     stroke: (x, y) => (bottom: if headed and y == 0 { 0.7pt + ink } else { 0.3pt + rule }),
     fill: (x, y) => if headed and y == 0 { wash },
     ..if headed { (table.header(..it.headers.map(words)),) },

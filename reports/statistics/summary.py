@@ -31,6 +31,7 @@ def summarise(measurements: pd.DataFrame, limits: pd.DataFrame) -> tuple[pd.Data
     return pd.DataFrame(rows, columns=list(COLUMNS)), pd.Series(outlier, index=measurements.index)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # An absurd reading gives absurd figures, and no warnings.
 def _figures(rows: pd.DataFrame, low: float, high: float) -> tuple[dict[str, Any], Any]:
     verdicts = rows["verdict"].to_numpy(object)
     everything = rows["value"].to_numpy(float)
