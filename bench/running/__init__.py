@@ -1,0 +1,44 @@
+"""Run a lot on a bench, and leave the bench safe however that ends.
+
+`open_bench` is the one way to a station's instruments. `LotRun`, in `bench.running.run`, measures a `Job`
+on them: it takes chips from a `Feeder`, writes each reading to the store and tells a `Listener`.
+"""
+
+from bench.running.alarms import warn_of_excursions
+from bench.running.events import (
+    ChipFinished,
+    ChipStarted,
+    Event,
+    Listener,
+    ReadingTaken,
+    RunStarted,
+    Standing,
+)
+from bench.running.feeding import Feeder, HandlerFeeder, Intake, Pause
+from bench.running.locks import StationBusy
+from bench.running.session import Bench, NotConfirmedOff, open_bench, switch_off
+from bench.running.signals import Stopped, guard_signals
+from bench.running.transcript import Transcript
+
+__all__ = [
+    "Bench",
+    "ChipFinished",
+    "ChipStarted",
+    "Event",
+    "Feeder",
+    "HandlerFeeder",
+    "Intake",
+    "Listener",
+    "NotConfirmedOff",
+    "Pause",
+    "ReadingTaken",
+    "RunStarted",
+    "Standing",
+    "StationBusy",
+    "Stopped",
+    "Transcript",
+    "guard_signals",
+    "open_bench",
+    "switch_off",
+    "warn_of_excursions",
+]

@@ -1,0 +1,156 @@
+"""Who puts chips in the socket: a person or a handler. The socket is dead during every call."""
+
+import logging
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from instruments import Clock, Handler, InstrumentError, InstrumentUnreachable
+from procedures.results import Contact
+from userfiles import InputError
+
+T = TypeVar("T")
+
+_log = logging.getLogger("tripbench")
+
+_ATTEMPTS = 3
+_RETRY_PAUSE = 0.5
+_MOST_UNSEATED_IN_A_ROW = 5
+
+
+class Pause(Exception):
+    """Raised by a feeder to end the run here, unfinished, so that it can be resumed."""
+
+
+@dataclass(frozen=True)
+class Intake:
+    """What a feeder needs to know to choose the next chip."""
+
+    known: Collection[str]
+    """Every serial of the run so far, in order. Giving one of these again is a retest."""
+    counted: int
+    """How many of them count toward the sample."""
+    count: int | None
+    """The size of the sample, if it has one."""
+
+    @property
+    def is_full(self) -> bool:
+        return self.count is not None and self.counted >= self.count
+
+
+class Feeder(Protocol):
+    """Any method may raise `Pause`."""
+
+    def next_chip(self, intake: Intake) -> str | None:
+        """Put a chip in the socket and give its serial, or None if there are no more."""
+
+    def fetch(self, serial: str) -> bool:
+        """Put back a chip that still lacks readings. False if it cannot be found."""
+
+    def reseat(self, serial: str, contact: Contact, tries: int) -> bool:
+        """The contact check has failed `tries` times. True to check again, False to give the chip up."""
+
+    def remove(self) -> None:
+        """The chip in the socket is done with."""
+
+    def rewire(self, setup: str, prompt: str) -> None:
+        """Change the wiring to this setup. `prompt` says how, and is empty if nothing need change."""
+
+
+class HandlerFeeder:
+    """A handler, with nobody watching."""
+
+    def __init__(self, handler: Handler, clock: Clock) -> None:
+        self._handler = handler
+        self._clock = clock
+        self._index = 1
+        self._given_up = 0
+        self._counted = 0
+        self.capacity = persist(clock, handler.count)
+
+    def upcoming(self, intake: Intake) -> str | None:
+        """The first of its chips that the run has not seen."""
+        while self.capacity is None or self._index <= self.capacity:
+            serial = persist(self._clock, lambda: self._handler.serial(self._index))
+            if serial not in intake.known:
+                return serial
+            self._index += 1
+        return None
+
+    def next_chip(self, intake: Intake) -> str | None:
+        if intake.counted > self._counted:
+            self._counted, self._given_up = intake.counted, 0
+        if intake.is_full or (serial := self.upcoming(intake)) is None:
+            return None
+        if self.capacity is None and self._given_up >= _MOST_UNSEATED_IN_A_ROW:
+            raise InstrumentError(
+                f"{self._given_up} chips in a row made no contact. Check the socket and the handler."
+            )
+        self.fetch(serial)
+        return serial
+
+    def fetch(self, serial: str) -> bool:
+        persist(self._clock, lambda: self._handler.load(serial))
+        return True
+
+    def reseat(self, serial: str, contact: Contact, tries: int) -> bool:
+        if tries > 1:
+            self._given_up += 1
+            return False
+        self.remove()
+        return self.fetch(serial)
+
+    def remove(self) -> None:
+        persist(self._clock, self._handler.unload)
+
+    def rewire(self, setup: str, prompt: str) -> None:
+        persist(self._clock, lambda: self._handler.rewire(setup))
+
+
+class SeatedChip:
+    """No handler and nobody to ask: the one chip that is already in the socket."""
+
+    def __init__(self, serial: str = "1") -> None:
+        self._serial = serial
+
+    def next_chip(self, intake: Intake) -> str | None:
+        return None if intake.known else self._serial
+
+    def fetch(self, serial: str) -> bool:
+        return True
+
+    def reseat(self, serial: str, contact: Contact, tries: int) -> bool:
+        return False
+
+    def remove(self) -> None:
+        """It stays where it is."""
+
+    def rewire(self, setup: str, prompt: str) -> None:
+        """`require_one_chip` has made sure that there is only one setup."""
+
+    @staticmethod
+    def require_one_chip(count: int | None, passes: int) -> None:
+        """Otherwise one chip would be recorded under many serials, or measured on the wrong wiring."""
+        if count is not None and count > 1:
+            raise InputError(
+                f"This station has no handler, so with no prompts nobody would change the {count} chips. "
+                "Leave out --no-prompt, or measure the one chip in the socket with --count 1."
+            )
+        if passes > 1:
+            raise InputError(
+                "This station has no handler, so with no prompts nobody would change its wiring. "
+                "Leave out --no-prompt, or use --only to choose the parameters of one setup."
+            )
+
+
+def persist(clock: Clock, action: Callable[[], T]) -> T:
+    """Try a few times something that does no harm when it is done twice."""
+    for attempt in range(1, _ATTEMPTS):
+        try:
+            return action()
+        except InstrumentUnreachable:
+            raise
+        except InstrumentError as error:
+            _log.info("%s Trying again, attempt %d of %d.", error, attempt + 1, _ATTEMPTS)
+            clock.sleep(_RETRY_PAUSE)
+    return action()

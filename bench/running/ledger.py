@@ -1,0 +1,160 @@
+"""A run's chips as the store has them: what each still lacks, and its verdict so far."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from bench.running.events import Standing
+from bench.store import SKIPPED, ChipProgress, RunHeader, RunLog
+from instruments import Clock
+from procedures.datasheets import Text
+from procedures.results import Contact, Reading, Status
+from reports import ChipVerdict, Verdict, chip_verdict, verdict
+
+_CONCERNS = (Verdict.FAIL, Verdict.MARGINAL, Verdict.ERROR)
+
+
+class Stopwatch:
+    """Time on the bench's clock, without the handling of chips."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._start = clock.now()
+
+    def read(self) -> float:
+        return self._clock.now() - self._start
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        began = self._clock.now()
+        try:
+            yield
+        finally:
+            self._start += self._clock.now() - began
+
+
+@dataclass
+class Chip:
+    """A chip's last attempt."""
+
+    serial: str
+    attempt: int
+    contact: Contact
+    readings: dict[tuple[int, str], Reading] = field(default_factory=dict)
+    """By trial and parameter."""
+
+    @property
+    def counts(self) -> bool:
+        """Whether it is part of the sample."""
+        return self.contact in (Contact.GOOD, Contact.SHORTED)
+
+
+class Ledger:
+    """Every change goes to the store first, so what it holds would survive a kill."""
+
+    def __init__(
+        self,
+        log: RunLog,
+        header: RunHeader,
+        progress: Iterable[ChipProgress],
+        measurable: Sequence[str],
+        unmeasurable: Mapping[str, Text],
+        stopwatch: Stopwatch,
+    ) -> None:
+        self._log = log
+        self._rule = header.rule
+        self._limits = {row.parameter: row for row in header.part.limits}
+        self._trials = range(1, header.repeat + 1)
+        self._measurable = measurable
+        self._unmeasurable = unmeasurable
+        self._stopwatch = stopwatch
+        self.chips: dict[str, Chip] = {}
+        self._states: dict[str, tuple[ChipVerdict | None, int]] = {}
+        for each in progress:
+            contact = Contact.EMPTY if each.contact == SKIPPED else Contact(each.contact)
+            self.chips[each.serial] = Chip(each.serial, each.attempt, contact, dict(each.readings))
+            self._review(self.chips[each.serial])
+
+    @property
+    def counted(self) -> int:
+        return sum(chip.counts for chip in self.chips.values())
+
+    def begin(self, serial: str, contact: Contact) -> Chip:
+        """Start a chip's first attempt, or a retest."""
+        with self._log.batch():
+            attempt = self._log.begin_attempt(serial, contact, bench_seconds=self._stopwatch.read())
+            chip = self.chips[serial] = Chip(serial, attempt, contact)
+            self.note_unmeasurable(chip)
+        self._review(chip)
+        return chip
+
+    def note_unmeasurable(self, chip: Chip) -> None:
+        for trial in self._trials:
+            names = self.lacking(chip, trial, self._unmeasurable)
+            self.add(
+                chip, trial, [Reading(n, Status.NOT_MEASURED, note=self._unmeasurable[n]) for n in names]
+            )
+
+    def add(self, chip: Chip, trial: int, readings: Sequence[Reading]) -> None:
+        if readings:
+            seconds = self._stopwatch.read()
+            self._log.add_readings(chip.serial, chip.attempt, readings, trial=trial, bench_seconds=seconds)
+            # The evidence of a whole lot would fill the memory, and only the report needs it.
+            chip.readings |= {(trial, each.parameter): replace(each, evidence=None) for each in readings}
+            self._review(chip)
+
+    def give_up(self, chip: Chip, why: Text) -> None:
+        """Close an attempt whose chip did not come back. A failure that it already has still stands."""
+        with self._log.batch():
+            for trial in self._trials:
+                names = self.lacking(chip, trial, self._measurable)
+                self.add(chip, trial, [Reading(name, Status.ERROR, note=why) for name in names])
+
+    def mark_shorted(self, chip: Chip) -> None:
+        self._log.set_contact(chip.serial, chip.attempt, Contact.SHORTED)
+        chip.contact = Contact.SHORTED
+        self._review(chip)
+
+    def lacking(self, chip: Chip, trial: int, names: Iterable[str]) -> list[str]:
+        if chip.contact is not Contact.GOOD:
+            return []
+        return [name for name in names if (trial, name) not in chip.readings]
+
+    def open_trials(self, chip: Chip, names: Sequence[str]) -> list[int]:
+        return [trial for trial in self._trials if self.lacking(chip, trial, names)]
+
+    def judge(self, reading: Reading) -> Verdict:
+        row = self._limits[reading.parameter]
+        return verdict(reading.status, reading.value, reading.uncertainty, row.min, row.max, self._rule)
+
+    def verdict(self, chip: Chip) -> ChipVerdict | None:
+        """None while more readings could still change it."""
+        return self._states[chip.serial][0]
+
+    def concerns(self, chip: Chip) -> dict[str, tuple[Verdict, Reading]]:
+        """The worst trial of each parameter that did not pass, failures first."""
+        judged = [(self.judge(reading), reading) for reading in chip.readings.values()]
+        found: dict[str, tuple[Verdict, Reading]] = {}
+        for concern in _CONCERNS:
+            for pair in judged:
+                if pair[0] is concern:
+                    found.setdefault(pair[1].parameter, pair)
+        return found
+
+    def standing(self, count: int | None) -> Standing:
+        states = [self._states[chip.serial] for chip in self.chips.values() if chip.counts]
+        verdicts = Counter(state[0] for state in states)
+        each = len(self._measurable) * len(self._trials)
+        return Standing(
+            passed=verdicts[ChipVerdict.PASS],
+            failed=verdicts[ChipVerdict.FAIL],
+            undecided=verdicts[ChipVerdict.UNDECIDED],
+            readings_done=each * len(states) - sum(state[1] for state in states),
+            readings_total=None if count is None else each * max(count, len(states)),
+        )
+
+    def _review(self, chip: Chip) -> None:
+        lacking = sum(len(self.lacking(chip, trial, self._measurable)) for trial in self._trials)
+        so_far = chip_verdict(map(self.judge, chip.readings.values()), chip.contact)
+        self._states[chip.serial] = (None if lacking and so_far is not ChipVerdict.FAIL else so_far, lacking)

@@ -1,0 +1,196 @@
+"""Take every chip of a lot through every pass."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Protocol
+
+from bench.running.events import ChipFinished, ChipStarted, Listener, ReadingTaken
+from bench.running.feeding import Feeder, Intake, persist
+from bench.running.ledger import Chip, Ledger, Stopwatch
+from instruments import Clock
+from procedures import Pass
+from procedures.datasheets import Text
+from procedures.results import Contact, Reading, Status
+
+_log = logging.getLogger("tripbench")
+
+_NOT_RETURNED = Text("The chip was not put back in the socket.", "芯片未放回测试座。")
+_LOST_CONTACT = Text("The chip made no contact when it was put back.", "芯片放回后接触不良。")
+_NO_READING = Text("The procedure gave no reading.", "测量程序未给出读数。")
+
+
+class Measuring(Protocol):
+    """As much of `procedures.Tester` as a lot needs."""
+
+    def check_contact(self, a_pass: Pass) -> Contact: ...
+
+    def measure(self, a_pass: Pass, names: Sequence[str]) -> Iterator[Reading]: ...
+
+    def power_down(self) -> None: ...
+
+
+class LotRunner:
+    """New chips and retests come in on the first pass. Each later pass asks for them again by serial."""
+
+    def __init__(
+        self,
+        *,
+        passes: Sequence[Pass],
+        count: int | None,
+        tester: Measuring,
+        feeder: Feeder,
+        ledger: Ledger,
+        clock: Clock,
+        stopwatch: Stopwatch,
+        listener: Listener,
+        checkpoint: Callable[[], None],
+    ) -> None:
+        self._passes = passes
+        self._count = count
+        self._tester = tester
+        self._feeder = feeder
+        self._ledger = ledger
+        self._clock = clock
+        self._stopwatch = stopwatch
+        self._listener = listener
+        self._checkpoint = checkpoint
+        self._live = False
+
+    def run(self) -> None:
+        """Measure whatever the ledger still lacks."""
+        ledger = self._ledger
+        for chip in ledger.chips.values():
+            # A run may be resumed on a station that can do less than the one that it began on.
+            ledger.note_unmeasurable(chip)
+        for a_pass in self._passes:
+            waiting = [chip for chip in ledger.chips.values() if ledger.open_trials(chip, a_pass.parameters)]
+            takes_chips = a_pass is self._passes[0] and self._intake_is_open()
+            if waiting or takes_chips:
+                self._rewire(a_pass)
+            for chip in waiting:
+                self._bring_back(chip, a_pass)
+            if takes_chips:
+                self._take_new_chips(a_pass)
+
+    def _intake_is_open(self) -> bool:
+        if self._count is not None and self._ledger.counted < self._count:
+            return True
+        later = {name for a_pass in self._passes[1:] for name in a_pass.parameters}
+        return not any(
+            name in later and reading.note not in (_NOT_RETURNED, _LOST_CONTACT)
+            for chip in self._ledger.chips.values()
+            for (_, name), reading in chip.readings.items()
+        )
+
+    def _rewire(self, a_pass: Pass) -> None:
+        prompt = a_pass.prompt
+        if not prompt and len(self._passes) > 1:
+            # The last run may have left the fixture in any of its setups.
+            prompt = f"Check that the fixture is wired for the setup {a_pass.setup}."
+        with self._hands_on() as feeder:
+            feeder.rewire(a_pass.setup, prompt)
+
+    def _take_new_chips(self, a_pass: Pass) -> None:
+        ledger = self._ledger
+        while True:
+            with self._hands_on() as feeder:
+                serial = feeder.next_chip(Intake(ledger.chips.keys(), ledger.counted, self._count))
+            if serial is None:
+                break
+            contact = self._seat(serial, a_pass, lambda serial=serial: self._note_short(serial))
+            earlier = ledger.chips.get(serial)
+            if contact is Contact.GOOD:
+                chip = ledger.begin(serial, contact)
+                self._measure(chip, a_pass)
+            elif earlier is not None and earlier.counts:
+                # A retest that never made contact must not wipe out a failure.
+                chip = earlier
+            else:
+                chip = ledger.begin(serial, contact)
+            self._finish(chip)
+        self._count = ledger.counted
+
+    def _note_short(self, serial: str) -> None:
+        """A short goes on record at once, even if reseating then clears it."""
+        earlier = self._ledger.chips.get(serial)
+        if earlier is None or earlier.contact is not Contact.SHORTED:
+            self._ledger.begin(serial, Contact.SHORTED)
+
+    def _bring_back(self, chip: Chip, a_pass: Pass) -> None:
+        with self._hands_on() as feeder:
+            found = feeder.fetch(chip.serial)
+        if not found:
+            self._ledger.give_up(chip, _NOT_RETURNED)
+        elif self._seat_again(chip, a_pass):
+            self._measure(chip, a_pass)
+        self._finish(chip)
+
+    def _seat(self, serial: str, a_pass: Pass, on_short: Callable[[], None] = lambda: None) -> Contact:
+        """Check the contact until it is good or the feeder gives up."""
+        tries = 0
+        while True:
+            self._live = True
+            contact = persist(self._clock, lambda: self._tester.check_contact(a_pass))
+            _log.info("Chip %s: contact %s", serial, contact)
+            if contact is Contact.GOOD:
+                return contact
+            if contact is Contact.SHORTED:
+                on_short()
+            tries += 1
+            with self._hands_on() as feeder:
+                if not feeder.reseat(serial, contact, tries):
+                    return contact
+
+    def _seat_again(self, chip: Chip, a_pass: Pass) -> bool:
+        contact = self._seat(chip.serial, a_pass)
+        if contact is Contact.SHORTED:
+            self._ledger.mark_shorted(chip)
+        elif contact is not Contact.GOOD:
+            self._ledger.give_up(chip, _LOST_CONTACT)
+        return contact is Contact.GOOD
+
+    def _measure(self, chip: Chip, a_pass: Pass) -> None:
+        """The chip's contact has just been found good."""
+        for index, trial in enumerate(self._ledger.open_trials(chip, a_pass.parameters)):
+            if index:
+                # Each trial starts from cold and from no knowledge, or they would agree too well.
+                self._power_down()
+                if not self._seat_again(chip, a_pass):
+                    return
+            self._listener(ChipStarted(chip.serial, chip.attempt, trial))
+            lacking = self._ledger.lacking(chip, trial, a_pass.parameters)
+            for reading in self._tester.measure(a_pass, tuple(lacking)):
+                if reading.parameter in lacking:
+                    lacking.remove(reading.parameter)
+                    self._record(chip, trial, reading)
+            for name in lacking:
+                self._record(chip, trial, Reading(name, Status.ERROR, note=_NO_READING))
+
+    def _record(self, chip: Chip, trial: int, reading: Reading) -> None:
+        ledger = self._ledger
+        ledger.add(chip, trial, [reading])
+        _log.info("Chip %s: %s %s %s", chip.serial, reading.parameter, reading.status, reading.value)
+        standing = ledger.standing(self._count)
+        self._listener(ReadingTaken(chip.serial, trial, reading, ledger.judge(reading), standing))
+        self._checkpoint()
+
+    def _finish(self, chip: Chip) -> None:
+        ledger = self._ledger
+        with self._hands_on() as feeder:
+            verdict, standing = ledger.verdict(chip), ledger.standing(self._count)
+            self._listener(ChipFinished(chip.serial, chip.contact, verdict, ledger.concerns(chip), standing))
+            feeder.remove()
+
+    @contextmanager
+    def _hands_on(self) -> Iterator[Feeder]:
+        """The only way to the feeder, so nobody is ever asked to touch a live socket."""
+        self._checkpoint()
+        self._power_down()
+        with self._stopwatch.paused():
+            yield self._feeder
+
+    def _power_down(self) -> None:
+        if self._live:
+            persist(self._clock, self._tester.power_down)
+            self._live = False

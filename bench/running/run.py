@@ -1,0 +1,229 @@
+"""One run of one lot: from a job and a station to a run in the store."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import reports
+from bench.calibration import Calibration, load_calibration
+from bench.running.events import Listener, RunStarted
+from bench.running.feeding import Feeder, HandlerFeeder, Pause, SeatedChip
+from bench.running.job import Job
+from bench.running.ledger import Ledger, Stopwatch
+from bench.running.lot import LotRunner
+from bench.running.session import Bench, open_bench
+from bench.running.transcript import Transcript
+from bench.sheets import ChipEntry
+from bench.station import Station, default_station, load_station
+from bench.store import RunHeader, RunLog, Store, StoredRun, StoreError, check_resumable, part_record
+from instruments import Handler
+from procedures import Pass, Search, Tester, make_plan
+from procedures.datasheets import Part
+from userfiles import InputError, quote
+
+if TYPE_CHECKING:
+    from bench.running.dry import DryBench
+
+USUAL_COUNT = 10
+"""How many chips a handler with no end of them gives, if nothing sets the count."""
+
+OperatorMaker = Callable[[HandlerFeeder | None], Feeder]
+
+_log = logging.getLogger("tripbench")
+
+
+class LotRun:
+    """Making one checks the job against the station and the store, and touches no instrument."""
+
+    def __init__(
+        self,
+        job: Job,
+        station: Station,
+        store: Store,
+        *,
+        dry_run: bool = False,
+        chips: Sequence[ChipEntry] | None = None,
+    ) -> None:
+        station.require_fit(job.part)
+        self._store = store
+        self._station = station
+        self._earlier: StoredRun | None = store.unfinished_run(job.lot) if job.resume else None
+        self._job = job = job if self._earlier is None else job.continuing(self._earlier.header)
+        self.dry: DryBench | None = None
+        if dry_run:
+            # A real run never loads the simulation.
+            from bench.running import dry
+
+            self._job = job = replace(job, seed=job.seed or 0)
+            self.dry = dry.DryBench(station, job.part, chips, job.seed or 0)
+            self._station = self.dry.simulation.station
+        if self._earlier is not None:
+            self._require_same(self._earlier)
+        self._plan = make_plan(job.part, self._station.fixture, self._station.setups, job.rows)
+        # With nothing to measure, each chip still gets its contact check and its NOT_MEASURED rows.
+        self._passes = self._plan.passes or (Pass(next(iter(self._station.setups)), "", ()),)
+        self.run_id: int | None = None
+        """Set as soon as the run is in the store, so that it is known however `execute` ends."""
+
+    @property
+    def excursions(self) -> list[str]:
+        """The absolute maximum ratings that a dry run has exceeded so far, each as a sentence."""
+        return [] if self.dry is None else self.dry.simulation.excursions
+
+    def execute(
+        self,
+        *,
+        operator: OperatorMaker | None = None,
+        listener: Listener = lambda event: None,
+        transcript_folder: Path | None = None,
+    ) -> bool:
+        """Measure the lot. False if the operator stopped early. With no `operator`, nobody is prompted."""
+        with ExitStack() as stack:
+            if self.dry is not None:
+                opening = open_bench(self._station, manager=self.dry.manager, clock=self.dry.clock)
+            else:
+                transcript = stack.enter_context(Transcript(transcript_folder)) if transcript_folder else None
+                opening = open_bench(self._station, transcript=transcript)
+            # Left after the bench, so that no wait for the store can keep an output on.
+            afterwards = stack.enter_context(ExitStack())
+            with opening as bench:
+                return self._measure(bench, afterwards, operator, listener)
+
+    def _measure(
+        self, bench: Bench, afterwards: ExitStack, operator: OperatorMaker | None, listener: Listener
+    ) -> bool:
+        job, station = self._job, self._station
+        stopwatch = Stopwatch(bench.clock)
+        feeder, count = self._choose_feeder(bench, operator)
+        calibration = self._calibration(bench)
+        tester = Tester(
+            job.part,
+            station.fixture,
+            station.setups,
+            bench.instruments,
+            bench.clock,
+            search=job.search or Search.FAST,
+            corrections=calibration.corrections if calibration else None,
+        )
+        header = _as_used(self._header(count), bench, calibration)
+        if self._earlier is None:
+            log = self._store.start_run(header)
+        else:
+            log = self._store.resume_run(self._earlier.id, header)
+        self.run_id = log.run_id
+        names = [name for a_pass in self._passes for name in a_pass.parameters]
+        progress = self._store.progress(log.run_id)
+        ledger = Ledger(log, header, progress, names, self._plan.unmeasurable, stopwatch)
+        why = {name: text.en for name, text in self._plan.unmeasurable.items()}
+        resumed, standing = self._earlier is not None, ledger.standing(count)
+        listener(
+            RunStarted(log.run_id, job.lot, job.part.name, count, resumed, header.simulated, why, standing)
+        )
+        runner = LotRunner(
+            passes=self._passes,
+            count=count,
+            tester=tester,
+            feeder=feeder,
+            ledger=ledger,
+            clock=bench.clock,
+            stopwatch=stopwatch,
+            listener=listener,
+            checkpoint=bench.raise_if_stopped,
+        )
+        try:
+            runner.run()
+        except BaseException as error:
+            afterwards.callback(_save_time, log, stopwatch.read())
+            if isinstance(error, Pause):
+                return False
+            raise
+        log.finish(stopwatch.read())
+        return True
+
+    def _choose_feeder(self, bench: Bench, operator: OperatorMaker | None) -> tuple[Feeder, int | None]:
+        job = self._job
+        count = job.count or (job.plan.n if job.plan else None)
+        box = bench.instruments[self._station.handler] if self._station.handler else None
+        if not isinstance(box, Handler):
+            if operator is not None:
+                return operator(None), count
+            SeatedChip.require_one_chip(count, len(self._passes))
+            return SeatedChip(), 1
+        handler = HandlerFeeder(box, bench.clock)
+        if job.count and handler.capacity and job.count > handler.capacity and not job.resume:
+            raise InputError(f"--count is {job.count}, but there are only {handler.capacity} chips to test.")
+        return handler if operator is None else operator(handler), count or handler.capacity or USUAL_COUNT
+
+    def _calibration(self, bench: Bench) -> Calibration | None:
+        identities = {name: each.identity for name, each in bench.instruments.items()}
+        calibration = load_calibration(self._station, identities, datetime.now().astimezone().date())
+        if calibration is not None and calibration.expired:
+            _log.warning(
+                "The station's calibration ran out on %s, so the uncertainties rest on the makers' "
+                "specifications. `tripbench calibrate` renews it.",
+                calibration.expires,
+            )
+        return calibration
+
+    def _header(self, count: int | None) -> RunHeader:
+        job, station = self._job, self._station
+        return RunHeader(
+            lot=job.lot,
+            part=part_record(job.part, job.temperature, job.rows),
+            supplier=job.supplier,
+            date_code=job.date_code,
+            operator=job.operator,
+            temperature=job.temperature,
+            search=str(job.search or Search.FAST),
+            seed=job.seed,
+            planned=count,
+            repeat=job.repeat or 1,
+            plan=job.plan,
+            rule=job.rule or reports.DecisionRule.GUARDED,
+            station=station.name,
+            station_text=station.text,
+            simulated=station.simulated,
+            settings={} if self.dry is None else {"dry_run": self.dry.fingerprint},
+        )
+
+    def _require_same(self, earlier: StoredRun) -> None:
+        header = self._header(None)
+        check_resumable(earlier, header)
+        if earlier.header.settings.get("dry_run") != header.settings.get("dry_run"):
+            raise InputError(
+                f"Run {earlier.id} of lot {quote(header.lot)} cannot be resumed with other simulated chips. "
+                "Give --dry-run, --chips and --seed as they were, or leave out --resume to start a new run."
+            )
+
+
+def choose_station(part: Part, station: str | Path | None, dry_run: bool) -> Station:
+    """The station that the user named or, for a simulation, the shipped one that suits the part."""
+    if station is None and not dry_run:
+        raise InputError(
+            "Say where to measure: --station FILE for a real bench, or --dry-run to simulate one."
+        )
+    chosen = default_station(part) if station is None else load_station(station)
+    chosen.require_fit(part)
+    return chosen
+
+
+def _as_used(header: RunHeader, bench: Bench, calibration: Calibration | None) -> RunHeader:
+    used = tuple(
+        reports.Instrument(name, **asdict(each.identity)) for name, each in bench.instruments.items()
+    )
+    if calibration is None:
+        return replace(header, instruments=used)
+    stood = reports.Calibration(
+        calibration.reference, calibration.performed, calibration.expires, calibration.expired
+    )
+    return replace(header, instruments=used, calibration=stood)
+
+
+def _save_time(log: RunLog, seconds: float) -> None:
+    # The error that ended the run matters more than its last few seconds.
+    with suppress(StoreError):
+        log.save(seconds)
