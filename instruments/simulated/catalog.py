@@ -2,15 +2,36 @@
 
 import numpy as np
 
+from instruments.simulated.models.keithley_2400 import SourceMeter
+from instruments.simulated.models.keysight_daq import SwitchUnit
+from instruments.simulated.models.keysight_e36300 import E36300
+from instruments.simulated.models.keysight_infiniivision import InfiniiVision
 from instruments.simulated.models.keysight_truevolt import Truevolt
 from instruments.simulated.models.model import Model
+from instruments.simulated.models.rigol_dg1000z import Dg1000z
 from instruments.simulated.models.rigol_dl3000 import Dl3000
 from instruments.simulated.models.rigol_dp800 import Dp800
 from instruments.simulated.models.rigol_ds1000z import Ds1000z
+from instruments.simulated.models.siglent_sdl1000x import Sdl1000x
+from instruments.simulated.models.siglent_sds1000xe import Sds1000xe
+from instruments.simulated.models.siglent_spd3303x import Spd3303x
 from instruments.simulated.ports import Wiring
 from instruments.simulated.twin import Twin
 
-_FAMILIES: tuple[type[Model], ...] = (Dp800, Dl3000, Ds1000z, Truevolt)
+_FAMILIES: tuple[type[Model], ...] = (
+    Dp800,
+    E36300,
+    Spd3303x,
+    SourceMeter,
+    Dg1000z,
+    Dl3000,
+    Sdl1000x,
+    Ds1000z,
+    InfiniiVision,
+    Sds1000xe,
+    Truevolt,
+    SwitchUnit,
+)
 _BY_MODEL = {model: family for family in _FAMILIES for model in family.identities}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
-from instruments.simulated.scpi import Block, Request, ScpiError, forms, split_outside_quotes
+from instruments.simulated.scpi import Block, Request, forms, split_outside_quotes
 
 Reply = str | Block | None
 Slow = Generator[float, None, Reply]
@@ -43,6 +43,11 @@ def command(
         return handler
 
     return mark
+
+
+def for_both(pattern: str) -> tuple[str, str]:
+    """A pattern with `{}` in it, for voltage and for current."""
+    return pattern.format("VOLTage"), pattern.format("CURRent")
 
 
 class _Node(NamedTuple):
@@ -115,12 +120,3 @@ class CommandTable:
             else:
                 steps.append((found[0], Request(args, found[1], found[0].pattern)))
         return tuple(steps)
-
-
-def refuse(code: int) -> Handler:
-    """A handler that only raises an error."""
-
-    def handler(twin: object, request: Request) -> None:
-        raise ScpiError(code)
-
-    return handler

@@ -71,6 +71,8 @@ class Engine:
     bytes_per_second = 1e6
     reply_separator = b";"
     most_connections = 16
+    input_depth = 10_000
+    """How many messages can wait behind the one in hand before `overrun` has its way with the next."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.dice = random.Random(int(rng.integers(1 << 62)))
@@ -99,6 +101,11 @@ class Engine:
     def screen(self, message: str) -> str:
         """The message as this model's parser gets to see it."""
         return message
+
+    def overrun(self, message: str) -> str:
+        """What is left of a message that finds the input buffer full."""
+        self.report(ScpiError(-363))
+        return ""
 
     def on_device_clear(self) -> None:
         """Called when a client clears the device."""
@@ -180,10 +187,15 @@ class Engine:
         if len(connection.unfinished) > _LONGEST_MESSAGE:
             connection.unfinished = b""
             self.report(ScpiError(-363))
-        self._inbox.extend((connection, line.decode("latin-1")) for line in lines if line.strip())
-        if self._job is None:
-            self._job = self._work()
-            self._resume(self._job)
+        for line in lines:
+            message = line.decode("latin-1")
+            if self._job is not None and len(self._inbox) >= self.input_depth:
+                message = self.overrun(message)
+            if message.strip() and self.now >= self._deaf_until:
+                self._inbox.append((connection, message))
+                if self._job is None:
+                    self._job = self._work()
+                    self._resume(self._job)
 
     def _resume(self, job: Iterator[float]) -> None:
         if job is not self._job:

@@ -50,6 +50,7 @@ LINK_FAULTS = frozenset(
         Fault.DEAD,
     }
 )
+SOURCE_FAULTS = LINK_FAULTS | {Fault.OVERLOAD, Fault.SILENT_CLAMP, Fault.CURRENT_LIMIT}
 BLOCK_FAULTS = frozenset({Fault.SHORT_BLOCK, Fault.EMPTY_BLOCK, Fault.SPLIT_BLOCK})
 
 

@@ -30,9 +30,7 @@ def _setting(
     def write(twin: Any, request: Request) -> None:
         target, value = holder(twin, request), parse(twin, request)
         if into:
-            twin.before_change()
-            setattr(target, name, value)
-            twin.after_change()
+            twin.change(target, **{name: value})
         else:
             twin.remembered[pattern, request.suffix or 1] = value
 

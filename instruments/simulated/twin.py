@@ -66,10 +66,16 @@ class Twin(Engine):
         return self
 
     def before_change(self) -> None:
-        """Called before one of `settings` is stored."""
+        """Called before a setting is stored."""
 
     def after_change(self) -> None:
-        """Called after one of `settings` is stored."""
+        """Called after a setting is stored."""
+
+    def change(self, holder: object, **values: object) -> None:
+        """Store settings on the twin or on one of its channels, and have it act on them."""
+        self.before_change()
+        vars(holder).update(values)
+        self.after_change()
 
     def pending_time(self) -> float:
         """How much longer `*OPC?` and `*WAI` should wait before they ask again."""
@@ -94,10 +100,13 @@ class Twin(Engine):
         else:
             self.errors[-1] = ScpiError(-350)
 
-    def next_error(self) -> ScpiError:
+    def errors_are_endless(self) -> bool:
         if endless := self.strike(Fault.ENDLESS_ERRORS):
             self._errors_until = self.now + endless.lasts(float("inf"))
-        if self.now < self._errors_until:
+        return self.now < self._errors_until
+
+    def next_error(self) -> ScpiError:
+        if self.errors_are_endless():
             self.report(ScpiError(-310))
         return self.errors.popleft() if self.errors else ScpiError(0)
 

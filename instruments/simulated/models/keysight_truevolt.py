@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from instruments.roles import Accuracy
 from instruments.simulated.analog import MAINS_PERIOD, Deviation, amperes_at, first_reaching, means, volts_at
-from instruments.simulated.commands import Slow, command
+from instruments.simulated.commands import Slow, command, for_both
 from instruments.simulated.faults import LINK_FAULTS, Fault
 from instruments.simulated.models.model import Model
 from instruments.simulated.ports import Drive, Mode
@@ -63,10 +63,6 @@ _AUTOMATIC_DELAY = 160e-6
 _SWITCHING_TIME = 0.02
 
 
-def _both(pattern: str) -> tuple[str, str]:
-    return pattern.format("VOLTage"), pattern.format("CURRent")
-
-
 @dataclass
 class _Function:
     name: str
@@ -86,8 +82,8 @@ class Truevolt(Model):
     command_time = query_time = 0.002
     settings = (
         flag("[:SENSe]:VOLTage[:DC]:IMPedance:AUTO", into="high_impedance"),
-        *(flag(each, into="channel.autorange") for each in _both("[:SENSe]:{}[:DC]:RANGe:AUTO")),
-        *(flag(each) for each in _both("[:SENSe]:{}[:DC]:NULL[:STATe]")),
+        *(flag(each, into="channel.autorange") for each in for_both("[:SENSe]:{}[:DC]:RANGe:AUTO")),
+        *(flag(each) for each in for_both("[:SENSe]:{}[:DC]:NULL[:STATe]")),
         integer("[:SENSe]:CURRent[:DC]:TERMinals", 3, 10, 3),
         integer(":SAMPle:COUNt", 1, 1_000_000, 1, into="samples"),
         integer(":TRIGger:COUNt", 1, 1_000_000, 1, into="triggers"),
@@ -159,7 +155,7 @@ class Truevolt(Model):
             request.number(-max(ranges), max(ranges), max(ranges)) * (not request.says("MINimum")), ranges
         )
 
-    @command(*_both(":CONFigure:{}[:DC]"), ":CONFigure[:DC]", most=2, takes=_SWITCHING_TIME)
+    @command(*for_both(":CONFigure:{}[:DC]"), ":CONFigure[:DC]", most=2, takes=_SWITCHING_TIME)
     def _configure(self, request: Request) -> None:
         function = self.channel(request)
         automatic = not request.args or request.says("AUTO") or request.says("DEFault")
@@ -190,33 +186,33 @@ class Truevolt(Model):
     def _function(self, request: Request) -> str:
         return f'"{self.function.name}"'
 
-    @command(*_both("[:SENSe]:{}[:DC]:RANGe"), takes=_SWITCHING_TIME / 2)
+    @command(*for_both("[:SENSe]:{}[:DC]:RANGe"), takes=_SWITCHING_TIME / 2)
     def _set_range(self, request: Request) -> None:
         function = self.channel(request)
         function.range, function.autorange = self._range_for(request), False
         self.after_change()
 
-    @command(*_both("[:SENSe]:{}[:DC]:RANGe?"))
+    @command(*for_both("[:SENSe]:{}[:DC]:RANGe?"))
     def _range(self, request: Request) -> str:
         function = self.channel(request)
         ranges = self._ranges[function.name]
         return f"{request.asked(function.range, min(ranges), max(ranges)):+.8E}"
 
-    @command(*_both("[:SENSe]:{}[:DC]:NPLCycles"))
+    @command(*for_both("[:SENSe]:{}[:DC]:NPLCycles"))
     def _set_cycles(self, request: Request) -> None:
         self.channel(request).cycles = first_reaching(request.number(0.02, 100, 10), _RESOLUTIONS[self.model])
         self.after_change()
 
-    @command(*_both("[:SENSe]:{}[:DC]:NPLCycles?"))
+    @command(*for_both("[:SENSe]:{}[:DC]:NPLCycles?"))
     def _cycles(self, request: Request) -> str:
         return f"{request.asked(self.channel(request).cycles, 0.02, 100, 10):+.8E}"
 
-    @command(*_both("[:SENSe]:{}[:DC]:ZERO:AUTO"))
+    @command(*for_both("[:SENSe]:{}[:DC]:ZERO:AUTO"))
     def _set_autozero(self, request: Request) -> None:
         self.channel(request).autozero = not request.says("ONCE") and request.flag()
         self.after_change()
 
-    @command(*_both("[:SENSe]:{}[:DC]:ZERO:AUTO?"), most=0)
+    @command(*for_both("[:SENSe]:{}[:DC]:ZERO:AUTO?"), most=0)
     def _autozero(self, request: Request) -> str:
         return self.flag_words[self.channel(request).autozero]
 
@@ -314,7 +310,7 @@ class Truevolt(Model):
         self._initiate(request)
         return (yield from self._fetch(request))
 
-    @command(*_both(":MEASure:{}[:DC]?"), ":MEASure[:DC]?", most=2, takes=_SWITCHING_TIME, reading=True)
+    @command(*for_both(":MEASure:{}[:DC]?"), ":MEASure[:DC]?", most=2, takes=_SWITCHING_TIME, reading=True)
     def _measure(self, request: Request) -> Slow:
         self._configure(request)
         return (yield from self._read(request))

@@ -167,7 +167,12 @@ class LoadTwin(Model):
         knee = (start + 0.95 * ramp + self._lag / 2, target - 0.05 * (target - origin))
         return ((start, origin), knee, (start + ramp + self._lag, target))
 
-    def reading(self, quantity: str) -> float:
+    def measurement(self, header: str) -> str:
+        """The volts, amperes or watts that a header asks for."""
+        volts = 1.0 if "CURR" in header else self._reading("volts")
+        return f"{volts * (1.0 if 'VOLT' in header else self._reading('amperes')):.6f}"
+
+    def _reading(self, quantity: str) -> float:
         """The latest reading of "volts" or "amperes", which can be a whole refresh old."""
         end = self.now - (self.now - self._reset_at) % self.refresh
         if abs(self._readings.get(quantity, (-math.inf,))[0] - end) > self.refresh / 2:

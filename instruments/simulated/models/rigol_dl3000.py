@@ -291,5 +291,4 @@ class Dl3000(LoadTwin, RigolTwin):
     @command(":MEASure:CURRent[:DC]?", ":FETCh:CURRent[:DC]?", most=0, reading=True)
     @command(":MEASure:POWer[:DC]?", ":FETCh:POWer[:DC]?", most=0, reading=True)
     def _measure(self, request: Request) -> str:
-        volts = 1.0 if "CURR" in request.header else self.reading("volts")
-        return f"{volts * (1.0 if 'VOLT' in request.header else self.reading('amperes')):.6f}"
+        return self.measurement(request.header)

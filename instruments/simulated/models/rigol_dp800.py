@@ -163,9 +163,7 @@ class Dp800(SupplyTwin, RigolTwin):
 
     @command(":STATus:QUEStionable:INSTrument:ISUMmary#:COND?", most=0)
     def _summary(self, request: Request) -> str:
-        output = self.channel(request)
-        regulation = (1 if output.is_limited() else 2) if output.on else 0
-        return str(regulation + 4 * output.tripped_on_volts + 8 * output.tripped_on_amperes)
+        return str(self.channel(request).condition())
 
     @command(":OUTPut:SENSe?")
     def _sense(self, request: Request) -> str:

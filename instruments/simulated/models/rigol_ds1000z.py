@@ -72,8 +72,7 @@ class Ds1000z(TreeScope, RigolTwin):
         accepted(":MEASure:CLEar", ":DISPlay:CLEar"),
         accepted(":MEASure:ITEM", most=2),
     )
-    # Unlike Keysight's, these headers need their EDGe.
-    lacks = (":TRIGger[:EDGE]",)
+    lacks = (":TRIGger[:EDGE]", ":TRIGger:FORCe")
 
     def input_count(self) -> int:
         return 4
@@ -101,29 +100,20 @@ class Ds1000z(TreeScope, RigolTwin):
         return min(1e9, (self.depth or _DEPTHS[-1]) / (self.divisions * self.timebase)) / self._sharing()
 
     def start(self, request: Request) -> None:
-        self.phase()
-        if request.header == ":SINGle":
-            self.sweep = "SING"
-        elif self.sweep == "SING":
-            self.sweep = "AUTO"
-        self.run(single=self.sweep == "SING")
+        single = request.header == ":SINGle"
+        self.run(single, "SING" if single else self.sweep.replace("SING", "AUTO"))
 
     @command(":TRIGger:SWEep")
     def _set_sweep(self, request: Request) -> None:
         sweep = request.choice("AUTO", "NORMal", "SINGle")
-        self.before_change()
-        self.sweep, self.single = sweep, False
         if sweep == "SING":
-            self.run(single=True)
-        self.after_change()
+            self.run(True, sweep)
+        else:
+            self.change(self, sweep=sweep, single=False)
 
     @command(":TRIGger:SWEep?", most=0)
     def _sweep(self, request: Request) -> str:
         return self.sweep
-
-    @command(":TFORce", most=0)
-    def _force(self, request: Request) -> None:
-        self.force()
 
     @command(":CLEar", most=0)
     def _clear(self, request: Request) -> None:
@@ -142,10 +132,7 @@ class Ds1000z(TreeScope, RigolTwin):
 
     @command(":CHANnel#:BWLimit")
     def _set_bandwidth(self, request: Request) -> None:
-        source, limited = self.channel(request), request.choice("20M", "OFF") == "20M"
-        self.before_change()
-        source.limited = limited
-        self.after_change()
+        self.change(self.channel(request), limited=request.choice("20M", "OFF") == "20M")
 
     @command(":CHANnel#:BWLimit?", most=0)
     def _bandwidth(self, request: Request) -> str:

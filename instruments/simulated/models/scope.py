@@ -36,6 +36,8 @@ class ScopeTwin(Model):
     """The longest from being told to run until it does. Until then it shows its old status."""
     dead_time = 0.03
     """From the last sample of a record until that can be read, and the next begins."""
+    offset_sign = 1
+    """1 where the offset is added to the signal, and -1 where it is the level at the centre of the screen."""
     trigger_reach = 5.0
     """The divisions from the centre of the screen within which the trigger level stays."""
 
@@ -65,8 +67,7 @@ class ScopeTwin(Model):
         self.running, self.single = True, False
         self._record: Record | None = None
         self._stale_phase, self._stale_until = Phase.STOPPED, -math.inf
-        self.records = self.armings = 0
-        """Counts, for the models whose flags latch."""
+        self._flags: set[str] = set()
         self._restart(self.now)
 
     def channel(self, request: Request) -> Input:
@@ -98,10 +99,11 @@ class ScopeTwin(Model):
         self._ready = self._searched = at + max(-self.window()[0], 0.0)
         self._triggered: float | None = None
         self._primed = {1: False, -1: False}
-        self._counted_arming = False
+        self._flagged = False
 
-    def run(self, single: bool) -> None:
+    def run(self, single: bool, sweep: str = "") -> None:
         self._stale_phase = self.phase()
+        self.sweep = sweep or self.sweep
         stale = self.strike(Fault.STALE_TRIGGER_STATUS)
         self._stale_until = self.now + (stale.lasts(1.0) if stale else self.up_to(self.arming_time))
         self.running, self.single = True, single
@@ -134,6 +136,13 @@ class ScopeTwin(Model):
         self._advance()
         return self._record
 
+    def take_flag(self, name: str) -> bool:
+        """Whether it has "armed" or "acquired" since this was last asked, however long ago that was."""
+        self._advance()
+        raised = name in self._flags
+        self._flags.discard(name)
+        return raised
+
     def forget_record(self) -> None:
         self._advance()
         self._record = None
@@ -145,8 +154,9 @@ class ScopeTwin(Model):
         if not self.running or self.now < self._ready:
             return
         first, last = self.window()
-        if not self._counted_arming:
-            self._counted_arming, self.armings = True, self.armings + 1
+        if not self._flagged or self._runs_free():
+            self._flagged = True
+            self._flags.add("armed")
         if self._runs_free():
             period = last - first + self.dead_time
             if (finished := (self.now - self._began) // period) >= 1:
@@ -171,7 +181,7 @@ class ScopeTwin(Model):
         self._record = Record(
             trigger, *self.window(), self.sample_rate(), views, smooth, self.dice.getrandbits(24)
         )
-        self.records += 1
+        self._flags.add("acquired")
 
     def _find_edge(self) -> float | None:
         source, start = self.trigger_input, self._searched
@@ -232,7 +242,7 @@ class ScopeTwin(Model):
 
     def set_offset(self, source: Input, volts: float) -> None:
         self.before_change()
-        source.offset = self.as_stored(volts) / source.probe
+        source.offset = self.offset_sign * self.as_stored(volts) / source.probe
         self._confine(source)
 
     def set_trigger_level(self, source: Input, volts: float) -> None:

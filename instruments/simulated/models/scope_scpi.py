@@ -36,6 +36,10 @@ class TreeScope(ScopeTwin):
     def start(self, request: Request) -> None:
         self.run(single=request.header == ":SINGle")
 
+    @command(":TFORce", ":TRIGger:FORCe", most=0)
+    def _force(self, request: Request) -> None:
+        self.force()
+
     @command(":STOP", most=0)
     def _stop(self, request: Request) -> None:
         self.stop()
@@ -61,7 +65,7 @@ class TreeScope(ScopeTwin):
     @command(":CHANnel#:OFFSet?", most=0)
     def _offset(self, request: Request) -> str:
         source = self.channel(request)
-        return self.show(source.offset * source.probe)
+        return self.show(self.offset_sign * source.offset * source.probe + 0.0)
 
     @command(":CHANnel#:PROBe?", most=0)
     def _probe(self, request: Request) -> str:
@@ -69,10 +73,7 @@ class TreeScope(ScopeTwin):
 
     @command(":TRIGger[:EDGE]:SOURce", ":TRIGger:EDGe:SOURce")
     def _set_trigger_source(self, request: Request) -> None:
-        source = self.named(request)
-        self.before_change()
-        self.trigger_input = source
-        self.after_change()
+        self.change(self, trigger_input=self.named(request))
 
     @command(":TRIGger[:EDGE]:SOURce?", ":TRIGger:EDGe:SOURce?", most=0)
     def _trigger_source(self, request: Request) -> str:

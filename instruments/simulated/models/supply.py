@@ -1,7 +1,9 @@
 """What bench supplies share: outputs that react late, settle slowly and cannot sink."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 from instruments.roles import Accuracy
 from instruments.simulated.analog import (
@@ -13,7 +15,7 @@ from instruments.simulated.analog import (
     stepped,
     volts_at,
 )
-from instruments.simulated.faults import LINK_FAULTS, Fault
+from instruments.simulated.faults import SOURCE_FAULTS, Fault
 from instruments.simulated.models.model import Model
 from instruments.simulated.ports import Drive, Mode, Port
 from instruments.simulated.scpi import Request, ScpiError
@@ -66,7 +68,8 @@ class Output:
         self._watching = False
 
     def reset(self, amperes: float, over_volts: float, over_amperes: float) -> None:
-        self.on, self.volts, self.amperes = False, 0.0, amperes
+        self.on = False
+        self.volts, self.amperes = 0.0, amperes
         self.over_volts, self.over_amperes = over_volts, over_amperes
         self.guards_volts = self.guards_amperes = self.tripped_on_volts = self.tripped_on_amperes = False
         if self._applied is None:
@@ -159,6 +162,11 @@ class Output:
     def is_limited(self) -> bool:
         return self.on and self.port.is_limited(self.supply.now)
 
+    def condition(self) -> int:
+        """The status register: 1 at its current limit, 2 holding its voltage, and 4 and 8 tripped."""
+        regulation = (1 if self.is_limited() else 2) if self.on else 0
+        return regulation + 4 * self.tripped_on_volts + 8 * self.tripped_on_amperes
+
     def read_volts(self) -> float:
         return self._reading(
             self._read_volts(volts_at(self.port, self.supply.now)), self.rating.read_volt_step
@@ -174,7 +182,7 @@ class Output:
 
 
 class SupplyTwin(Model):
-    faults = LINK_FAULTS | {Fault.OVERLOAD, Fault.SILENT_CLAMP, Fault.CURRENT_LIMIT}
+    faults = SOURCE_FAULTS
     reaction = 0.01
     """The longest from a command being parsed until the output starts to move."""
 
@@ -209,12 +217,24 @@ class SupplyTwin(Model):
         return output.exceeds_current_threshold()
 
     def before_message(self) -> None:
-        if not self.due(Fault.CURRENT_LIMIT):
-            return
-        drawn = [(amperes_at(output.port, self.now), output) for output in self.outputs if output.on]
-        loaded = [(amperes, output) for amperes, output in drawn if amperes > 2 * _LEAST_LIMIT]
-        if loaded and (injection := self.strike(Fault.CURRENT_LIMIT)):
-            amperes, output = self.fault_dice.choice(loaded)
-            output.choke(amperes / 2)
-            if injection.duration is not None:
-                self.later(injection.duration, lambda: output.choke(math.inf))
+        limit_if_due(self, self.outputs)
+
+
+class _Limitable(Protocol):
+    on: bool
+    port: Port
+
+    def choke(self, amperes: float) -> None: ...
+
+
+def limit_if_due(twin: Model, outputs: Iterable[_Limitable]) -> None:
+    """Have `Fault.CURRENT_LIMIT` strike one of the outputs that carry a load."""
+    if not twin.due(Fault.CURRENT_LIMIT):
+        return
+    drawn = [(abs(amperes_at(output.port, twin.now)), output) for output in outputs if output.on]
+    loaded = [(amperes, output) for amperes, output in drawn if amperes > 2 * _LEAST_LIMIT]
+    if loaded and (injection := twin.strike(Fault.CURRENT_LIMIT)):
+        amperes, output = twin.fault_dice.choice(loaded)
+        output.choke(amperes / 2)
+        if injection.duration is not None:
+            twin.later(injection.duration, lambda: output.choke(math.inf))
