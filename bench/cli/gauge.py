@@ -118,7 +118,7 @@ def _print(studies: Mapping[str, GaugeStudy], units: Mapping[str, str]) -> None:
             notes.append(
                 f"{name or 'Value'}: operators differ from part to part (p = {study.interaction_p:.2g})."
             )
-    console.print("\n".join(notes), soft_wrap=True)
+    console.print("\n".join(notes))
 
 
 def _cells(name: str, study: GaugeStudy, unit: str) -> list[str]:

@@ -83,7 +83,7 @@ def _list(parts: list[Part]) -> None:
 
 def _show(part: Part) -> None:
     console = stdout()
-    console.print(printable(": ".join(filter(None, [part.name, part.description]))), soft_wrap=True)
+    console.print(printable(": ".join(filter(None, [part.name, part.description]))))
     console.print("\nLimits at 25 °C. A * marks a headline parameter, which a lot needs to be accepted.")
     rows = (
         [row.name + " *" * row.headline, row.symbol, *_figures(row.limits, row.unit), meaning(row.base)]
@@ -106,7 +106,7 @@ def _show(part: Part) -> None:
     ):
         if lines:
             console.print(f"\n{heading}", style="bold")
-            console.print("\n".join(f"  {printable(line)}" for line in lines), soft_wrap=True)
+            console.print("\n".join(f"  {printable(line)}" for line in lines))
 
 
 def _figures(limits: Limits, unit: str) -> list[str]:

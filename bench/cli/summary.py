@@ -19,8 +19,8 @@ _MOST_CHIPS = 10
 def print_summary(judgement: Judgement, paths: Iterable[Path] = (), language: Language = "en") -> None:
     console, record = stdout(), judgement.record
 
-    def say(text: str | Text) -> None:
-        console.print(printable(text) if isinstance(text, str) else text, soft_wrap=True)
+    def say(text: str | Text, *, unbroken: bool = False) -> None:
+        console.print(printable(text) if isinstance(text, str) else text, soft_wrap=unbroken)
 
     simulated = " (SIMULATED: no chip was measured)" if record.simulated else ""
     say(Text(printable(f"Lot {record.lot}, {record.part}{simulated}"), "bold"))
@@ -39,7 +39,7 @@ def print_summary(judgement: Judgement, paths: Iterable[Path] = (), language: La
     for finding in judgement.findings:
         say(f"Note: {finding.text.say(language)}")
     if written := list(paths):
-        say(f"Written to {written[0].parent}: {', '.join(path.name for path in written)}")
+        say(f"Written to {written[0].parent}: {', '.join(path.name for path in written)}", unbroken=True)
     say("")
     disposition = f"{judgement.disposition}{' (simulated)' if record.simulated else ''}"
     reason = printable(judgement.reason.say(language))
