@@ -102,18 +102,18 @@ class _Output:
         self._meter.require("a span", span, 0.0, _SPECS[max(_VOLTS)].highest, "V")
         top = min(top for top, spec in _SPECS.items() if spec.highest >= span)
         if not self._settings.holds(":SOUR:VOLT:RANG?", top):
-            self.set_voltage(0.0)
+            self._settings.number(":SOUR:VOLT {}", 0.0)
             self._settings.number(":SOUR:VOLT:RANG {}", top, within=0.06 * top)
         self._volts_range = top
 
         limit = float(f"{min(max(current_limit, 1e-8), _OVERRANGE):.3g}")
-        self._limit_range = min(top for top in _AMPS if round(_OVERRANGE * top, 12) >= limit)
         if not self._settings.holds(":SENS:CURR:PROT?", limit):
             # The range may not be above that of the limit, nor the limit under a thousandth of the range.
             if not self._settings.holds(_OUTPUT, True):
                 self._set_range(min(_AMPS))
             self._settings.number(":SENS:CURR:PROT {}", limit, within=0.01 * limit)
             self._settings.forget(":SENS:CURR:RANG?")
+        self._limit_range = min(top for top in _AMPS if round(_OVERRANGE * top, 12) >= limit)
         self._set_range(self._limit_range)
 
     def set_voltage(self, volts: float) -> float:

@@ -143,12 +143,14 @@ class _Output:
             # The output jumps from one level to the other, so they are brought together first.
             self._rest_at(base)
             settings.word(source + ":BURS:IDLE {}", idle)
-        rest = max(_SHORTEST_PULSE, width / 1000)
+        # Downward, the rest comes first, and its leading edge can show as a spike. So it is kept near the
+        # least duty cycle, where the spike counts as the start of the pulse.
+        rest = max(_SHORTEST_PULSE, width / 1000) if upward else max(1e-7, 2e-5 * width)
         frequency = float(f"{1 / (width + rest):.7g}")
         settings.forget_unless(source + ":FREQ?", frequency, source + ":FUNC:PULS:WIDT?")
         settings.number(source + ":FREQ {}", frequency, within=1e-6)
         high_for = width if upward else rest
-        settings.number(source + ":FUNC:PULS:WIDT {}", high_for, within=2e-4 * width + 2e-8)
+        settings.number(source + ":FUNC:PULS:WIDT {}", high_for, within=2e-4 * high_for + 2e-8)
         self._move(min(base, peak), max(base, peak))
         self.switch(True)
         self._period = width + rest

@@ -69,6 +69,7 @@ class Oscilloscope(Driver):
         super().__init__(link)
         self._channels = channels
         self._amplifier = amplifier
+        self._last_wait: dict[str, float] = {}
         self._start_afresh()
 
     @property
@@ -114,10 +115,12 @@ class Oscilloscope(Driver):
         # A DS1104Z has been seen to ignore a forced trigger, so it is not left to one.
         for patience in (_FORCE_AGAIN, _FORCE_AGAIN, _PATIENCE):
             self.force()
-            if self.wait(sweep.after + patience):
+            self.clock.sleep(sweep.after)
+            if self.poll(self.is_stopped, self.clock.now() + patience, "forcing"):
                 break
         else:
             raise self.link.error("did not finish a forced capture")
+        self._state = _State.CAPTURED
         trace = self.fetch(channel)
         self._state = _State.STOPPED
         return _mean(trace)
@@ -234,20 +237,26 @@ class Oscilloscope(Driver):
         self.single()
         # A scope is deaf to its trigger until it has the samples from before it.
         self.clock.sleep(sweep.before)
-        if not self.poll(self.is_waiting, self.clock.now() + sweep.before + sweep.after + _PATIENCE):
+        deadline = self.clock.now() + sweep.before + sweep.after + _PATIENCE
+        if not self.poll(self.is_waiting, deadline, "arming"):
             return False
         self._state, self._armed_at = _State.ARMED, self.clock.now()
         return True
 
-    def poll(self, done: Callable[[], bool], deadline: float) -> bool:
-        """Whether `done` came true by the deadline."""
+    def poll(self, done: Callable[[], bool], deadline: float, kind: str = "") -> bool:
+        """Whether `done` came true by the deadline. `kind` names a wait that is much the same each time."""
         began = self.clock.now()
+        self.clock.sleep(0.8 * self._last_wait.get(kind, 0.0))
+        asked = self.clock.now()
         while not done():
             now = self.clock.now()
             if now >= deadline:
                 return False
             # Constant questions slow a scope down, so the pauses grow with the wait.
             self.clock.sleep(min(max(_POLL, (now - began) / 10), _SLOWEST_POLL))
+            asked = self.clock.now()
+        if kind:
+            self._last_wait[kind] = min(asked - began, _SLOWEST_POLL)
         return True
 
 

@@ -15,8 +15,8 @@ from instruments.roles import Accuracy, Trigger
 
 _AMPLIFIER = Amplifier(
     scales=steps(5e-3, 10.0, fine=True),
-    offset_range=lambda scale: 2.0 if scale < 0.12 else 20.0 if scale < 1.2 else 100.0,
-    gain_error=lambda scale: 0.03,
+    offset_range=lambda scale: 2.0 if scale <= 0.1 else 20.0 if scale <= 1 else 100.0,
+    gain_error=lambda scale: 0.04 if scale < 0.01 else 0.03,
     # Siglent's 1 %, and half as much again because an offset reads back in three digits.
     offset_error=Accuracy(0.015, 2e-3),
     offset_error_divisions=0.12,

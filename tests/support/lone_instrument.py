@@ -1,0 +1,52 @@
+"""One driver on one simulated instrument, with plain things wired to its terminals."""
+
+import numpy as np
+
+from instruments import VirtualClock, open_instrument
+from instruments.simulated import Rack, SimpleWiring, make_twin
+
+SOCKET = "TCPIP::127.0.0.1::5025::SOCKET"
+VXI_11 = "TCPIP::127.0.0.1::INSTR"
+
+SUPPLIES = ["DP832", "DP832A", "E36312A", "SPD3303X", "SPD3303X-E"]
+SOURCES = [*SUPPLIES, "2400", "DG1022Z"]
+LOADS = ["DL3021", "DL3031A", "SDL1020X"]
+METERS = ["34461A", "34465A"]
+SCOPES = ["DS1054Z", "DSOX1204G", "SDS1104X-E"]
+RELAYS = ["34970A", "DAQ970A"]
+MODELS = [*SOURCES, *LOADS, *METERS, *SCOPES, *RELAYS]
+
+
+class Lone:
+    def __init__(self, model, *, seed=0, address=SOCKET, reset=True, twin=make_twin):
+        self.clock = VirtualClock()
+        self.wiring = SimpleWiring()
+        self.rack = Rack(self.clock)
+        self.twin = twin(model, self.wiring, np.random.default_rng(seed))
+        self.rack.add(address, self.twin)
+        self.transcript = []
+        manager = self.rack.resource_manager()
+        self.driver = open_instrument(
+            "box", address, manager=manager, clock=self.clock, transcript=self.transcript.append
+        )
+        if reset:
+            self.driver.reset()
+            self.sent()
+
+    def port(self, terminal=1):
+        return self.wiring.port(str(terminal))
+
+    def wait(self, seconds):
+        self.clock.sleep(seconds)
+        self.rack.settle()
+        return self.clock.now()
+
+    def volts(self, terminal=1):
+        """The true voltage, now."""
+        now = self.wait(0)
+        return float(self.port(terminal).voltage(now, now)[1][-1])
+
+    def sent(self):
+        """The messages sent since the last call."""
+        lines, self.transcript[:] = list(self.transcript), []
+        return [line.split(" > ", 1)[1] for line in lines if line.split()[2] == ">"]
