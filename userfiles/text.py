@@ -85,6 +85,8 @@ def _encoding(data: bytes) -> str:
         return "gb18030" if is_gbk else "utf-8"
     damaged = as_utf8.count("\ufffd")
     chinese = _decodes(data, "gb18030") and (_looks_chinese(data) or not _decodes(data, "cp1252"))
+    if chinese and _decodes(data, "gb2312"):
+        return "gb18030"
     # UTF-8 with a stray byte is reported as that, since any other reading would garble all of it.
     if len(as_utf8) - damaged >= damaged * (4 if chinese else 1):
         return "utf-8"

@@ -33,7 +33,6 @@ _HINTS = {
     "Duplicate": "This key is given twice. Remove one.",
     "Unescaped": "Put text with a backslash in single quotes: 'C:\\data'.",
     "Invalid hex": "Put text with a backslash in single quotes: 'C:\\data'.",
-    "Illegal character": "Is a closing quote missing?",
     "Expected '='": "Write each line as key = value, and begin a comment with #.",
 }
 
@@ -134,6 +133,8 @@ def _explain(error: str, text: str, source: str) -> str:
     lines = text.rstrip("\n").split("\n")
     line = min(int(number or len(lines)), len(lines))
     hint = next((hint for start, hint in _HINTS.items() if cause.startswith(start)), "")
+    if not hint and lines[line - 1].count('"') % 2:
+        hint = "Is a closing quote missing?"
     return (
         f"{source}, line {line}: {quote(lines[line - 1].strip())} is not valid TOML ({cause[:100]}). "
         f"{hint or 'Check its quotes, commas and brackets.'}"

@@ -32,6 +32,7 @@ _HEADINGS = {
     **dict.fromkeys(("counted", "outlier", "judged", "time"), ""),
 }
 _ROLES = {fold(heading): role for role, others in _HEADINGS.items() for heading in (role, *others.split())}
+_CONTROL = re.compile(r"[\x00-\x08\n-\x1f\x7f-\x9f]")
 _SYMBOL = re.compile(r"[A-Za-z][A-Za-z0-9_]*(?:\([A-Za-z]+\))?")
 
 
@@ -89,10 +90,10 @@ class Columns:
         serial = self.text(record, "serial")
         if not serial:
             raise InputError(f"{self.place(record, 'serial')}: the serial is empty. Give one on every row.")
-        if len(serial) > MAX_SERIAL or "\n" in serial:
+        if len(serial) > MAX_SERIAL or _CONTROL.search(serial):
             raise InputError(
                 f"{self.place(record, 'serial')}: {quote(serial)} is not a serial. A serial is one line of "
-                f"at most {MAX_SERIAL} characters."
+                f"at most {MAX_SERIAL} characters, with no control codes."
             )
         return serial
 

@@ -107,7 +107,8 @@ def _wide(columns: Columns, part: Part, notices: list[str]) -> Iterator[tuple[Re
         is_footer = not any(record.cells[each.index] for each in parameters) and (
             not serial or ":" in serial or "：" in serial
         )
-        if fold(label) in summaries or is_footer:
+        # Our own chips.csv has a contact on every row, and a chip there may well be called "max".
+        if (fold(label) in summaries or is_footer) and not columns.text(record, "contact"):
             skipped.append(label)
             continue
         failed = columns.text(record, "failed").split()

@@ -77,6 +77,8 @@ def test_the_file_settles_its_decimal_mark(tmp_path, text, values):
         ("serial\tvalue\na\t4,280\n", 'line 2, column "value": .* could mean 4.280 or 4280'),
         ("serial,value\na," + "1" * 200_000, "line 2: a cell is longer"),
         ("serial,value" + ",x" * 1000 + "\na,1", "more than 1,000 columns"),
+        ("serial,value" + "," * 1_000_000, "a line of over"),
+        ("serial,value\n" + "a,1\n" * 500_200, "more than 500,000 rows"),
         (b"\xd0\xcf\x11\xe0rest", "old Excel file"),
         (b"PK\x03\x04rest", "damaged"),
     ],

@@ -18,6 +18,11 @@ def test_western_encodings(text, encoding):
     assert decode(text.encode(encoding), "f") == text
 
 
+def test_gbk_that_is_nearly_valid_utf8():
+    text = "note\n" + "芯片" * 5 + "坏\n"
+    assert decode(text.encode("gbk"), "f") == text
+
+
 def test_any_line_ends():
     assert decode(b"a\r\nb\rc\nd\x1a", "f") == "a\nb\nc\nd"
 

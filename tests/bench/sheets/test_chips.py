@@ -49,6 +49,7 @@ def test_values_far_outside_the_limits_are_taken(chips):
         ("serial,TOC\na,-1\n", "TOC is positive"),
         ("serial,VCU\na,nan\n", "not a number"),
         ("serial,VCU\n,4.2\n", "serial is empty"),
+        ("serial\n\x1b[31ma\n", "control codes"),
         ("serial,SLEEP_MODE\na,FAIL\n", "defect column"),
         ("serial,parameter,value\na,VCU,4.2\n", "one row for each chip"),
         ("serial,,VCU\na,4.1,4.2\n", "column 2, which has no heading"),
