@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
+from typing import cast
 
 from bench.store import RunHeader
 from procedures import Search
@@ -12,7 +14,7 @@ from userfiles import InputError
 MOST_CHIPS = 100_000
 MOST_REPEATS = 100
 _LARGEST_SEED = 2**31 - 1
-_TEMPERATURES = (-100.0, 300.0)
+_TEMPERATURES = (-100, 300)
 # It takes the FET to within 3 % of its rating, so nobody should get it without asking.
 _ONLY_BY_NAME = ("BVDS",)
 
@@ -40,7 +42,7 @@ class Job:
     def __post_init__(self) -> None:
         _require_within("--count", self.count, 1, MOST_CHIPS)
         _require_within("--repeat", self.repeat, 1, MOST_REPEATS)
-        _require_within("--temperature, in °C,", self.temperature, *_TEMPERATURES)
+        _require_within("--temperature, in °C,", self.temperature, *_TEMPERATURES, kind=Real)
         require_seed(self.seed)
         lot_size = self.plan.lot_size if self.plan else None
         if self.count and lot_size and self.count > lot_size:
@@ -90,6 +92,7 @@ def _usual_rows(part: Part) -> list[str]:
     return [row.name for row in part.rows.values() if row.base not in _ONLY_BY_NAME]
 
 
-def _require_within(option: str, value: float | None, lowest: float, highest: float) -> None:
-    if value is not None and not lowest <= value <= highest:
-        raise InputError(f"{option} is {value}. It must be from {lowest:.10g} to {highest:.10g}.")
+def _require_within(option: str, value: object, lowest: int, highest: int, kind: type = int) -> None:
+    if value is not None and not (isinstance(value, kind) and lowest <= cast(float, value) <= highest):
+        number = "a whole number" if kind is int else "a number"
+        raise InputError(f"{option} is {value!r}. It must be {number} from {lowest:,} to {highest:,}.")

@@ -1,0 +1,132 @@
+"""A lot runner on a scripted socket, with the real store, ledger and operator's dialogue."""
+
+from collections import defaultdict
+
+from bench.cli.operator import Attendant
+from bench.running.ledger import Ledger, Stopwatch
+from bench.running.lot import LotRunner
+from bench.store import RunHeader, part_record
+from instruments import VirtualClock
+from procedures import Pass
+from procedures.datasheets import Text, load_part
+from procedures.results import Contact, Reading, Status
+
+PART = load_part("HM5410CM")
+ONE_PASS = (Pass("main", "", ("VCU", "VDL")),)
+TWO_PASSES = (Pass("main", "", ("VCU",)), Pass("current", "Move the meter.", ("VDL",)))
+READING_TIME = 2.0
+
+
+class Script:
+    """A keyboard that gives these answers, and then ends."""
+
+    def __init__(self, answers, on_ask=lambda: None):
+        self.answers, self.on_ask = list(answers), on_ask
+        self.heard, self.early, self.answered = [], [], False
+
+    def say(self, text):
+        self.heard.append(text)
+
+    def ask(self, question):
+        self.on_ask()
+        self.heard.append(question)
+        if not self.answers:
+            raise EOFError
+        self.answered = True
+        return self.answers.pop(0)
+
+    def typed_ahead(self):
+        early, self.early = self.early, []
+        return early
+
+    def times_heard(self, words):
+        return sum(words in line for line in self.heard)
+
+
+class FakeTester:
+    """`contacts` and `values` are used up in order, and exceptions among them are raised.
+
+    After that, contact is good and values are typical.
+    """
+
+    def __init__(self, clock, contacts=(), values=()):
+        self.clock, self.contacts, self.values = clock, list(contacts), list(values)
+        self.live, self.asked, self.checks = False, [], 0
+
+    def check_contact(self, a_pass):
+        self.live = True
+        self.checks += 1
+        return _next(self.contacts, Contact.GOOD)
+
+    def measure(self, a_pass, names):
+        self.asked.append(tuple(names))
+        for name in names:
+            self.clock.sleep(READING_TIME)
+            if (value := _next(self.values, PART.rows[name].limits.typ)) is not None:
+                yield Reading(name, Status.MEASURED, value, 1e-4)
+
+    def power_down(self):
+        self.live = False
+
+
+def _next(queue, default):
+    item = queue.pop(0) if queue else default
+    if isinstance(item, BaseException):
+        raise item
+    return item
+
+
+class Sitting:
+    """One sitting at lot L. The operator takes a minute over each question, and never meets a live socket."""
+
+    def __init__(self, store, answers=(), *, count=None, passes=ONE_PASS, repeat=1, resume=False, **script):
+        self.store, self.clock, self.events = store, VirtualClock(), []
+        self.tester = FakeTester(self.clock, **script)
+        self.keyboard = Script(answers, self._handle)
+        self.feeder = Attendant(self.keyboard)
+        self._count, self._passes = count, passes
+        record = part_record(PART, selected=["VCU", "VDL", "IDD"])
+        self._header = RunHeader(lot="L", part=record, planned=count, repeat=repeat)
+        if resume:
+            self.log = store.resume_run(store.unfinished_run("L").id, self._header)
+        else:
+            self.log = store.start_run(self._header)
+
+    def run(self):
+        stopwatch, progress = Stopwatch(self.clock), self.store.progress(self.log.run_id)
+        ledger = Ledger(
+            self.log, self._header, progress, ["VCU", "VDL"], {"IDD": Text("No meter.")}, stopwatch
+        )
+        LotRunner(
+            passes=self._passes,
+            count=self._count,
+            tester=self.tester,
+            feeder=self.feeder,
+            ledger=ledger,
+            clock=self.clock,
+            stopwatch=stopwatch,
+            listener=self.events.append,
+            checkpoint=lambda: None,
+        ).run()
+        self.log.finish(stopwatch.read())
+        return self
+
+    def _handle(self):
+        assert not self.tester.live
+        self.clock.sleep(60)
+
+    @property
+    def attempts(self):
+        return [(row["serial"], row["contact"]) for row in self.store.tables(self.log.run_id)[0]]
+
+    @property
+    def statuses(self):
+        """Of every stored reading, by serial and parameter."""
+        found = defaultdict(list)
+        for row in self.store.tables(self.log.run_id)[1]:
+            found[row["serial"], row["parameter"]].append(row["status"])
+        return dict(found)
+
+    @property
+    def verdicts(self):
+        return [(event.serial, event.verdict) for event in self.events if hasattr(event, "concerns")]
