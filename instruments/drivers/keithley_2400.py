@@ -148,23 +148,25 @@ class _Output:
     def read_current(self) -> Sample | None:
         if not self._can_measure():
             return None
+        try:
+            return self._read_on_best_range()
+        finally:
+            self._set_range(self._limit_range)
+
+    def _read_on_best_range(self) -> Sample:
         top = self._limit_range
-        best = self._read("CURR", _AMPS[top], _NOISE * top)
+        sample = self._read("CURR", _AMPS[top], _NOISE * top)
         while True:
-            most = _HEADROOM * (abs(best.value) + best.limit + 3 * best.noise)
+            most = _HEADROOM * (abs(sample.value) + sample.limit + 3 * sample.noise)
             lower = min((lower for lower in _AMPS if most <= lower), default=top)
             if lower >= top:
-                break
+                return sample
             top = lower
             self._set_range(top)
-            finer = self._read("CURR", _AMPS[top], _NOISE * top)
-            if abs(finer.value) >= top:
+            sample = self._read("CURR", _AMPS[top], _NOISE * top)
+            if abs(sample.value) >= top:
                 # The current has risen, and this range is now holding it down.
-                self._set_range(self._limit_range)
                 raise self._meter.link.error("found the current too unsteady to read")
-            best = finer
-        self._set_range(self._limit_range)
-        return best
 
     def _can_measure(self) -> bool:
         if not (self._settings.holds(_OUTPUT, True) or self.is_on()):

@@ -32,7 +32,8 @@ _RANGES = {
 _PULSE = ":SOUR:CURR:TRAN"
 _OTHER = {"A": "B", "B": "A"}
 _NUDGE = 0.01
-_READING_AGE = 0.3
+# Siglent states none. This allows for a reading of 0.2 s that is as old again.
+_READING_AGE = 0.5
 _STALL = 3.0
 
 
@@ -80,30 +81,40 @@ class SiglentSDL1000X(ElectronicLoad):
 
     def set_up_pulse(self, base: float, peak: float, width: float) -> None:
         self.hold(base)
-        if self._resting is None:
-            self._find_resting_level(base, base + _NUDGE if peak > base or base < _NUDGE else base - _NUDGE)
+        unsure = self._resting is None
+        if unsure:
+            self._find_resting_level(base, _NUDGE if peak > base or base < _NUDGE else -_NUDGE)
         pulsed = _OTHER[self._resting or "A"]
         self._set_level(pulsed, peak)
+        if unsure and peak > base + 10 * _NUDGE and self._read_current() > (base + peak) / 2:
+            self._resting = None
+            self.switch_off()
+            raise self.link.error("drew the peak of a pulse before its trigger, and was switched off")
         self.settings.number(f"{_PULSE}:{pulsed}WID {{}}", width, within=0.01 * width)
 
     def trigger(self) -> None:
         self._send("*TRG")
 
-    def _find_resting_level(self, base: float, nudged: float) -> None:
+    def _find_resting_level(self, base: float, nudge: float) -> None:
         """Move each level by a trifle, and see which the current follows. It takes a powered input.
 
         Makers differ in this, and a wrong guess would leave the peak flowing.
         """
         self.switch_input(True)
         before = self._read_current()
+        if before < _NUDGE / 4:
+            # Readings stop at zero, so the meter's own offset of up to 15 mA can hide a smaller step.
+            nudge = 4 * _NUDGE
+        shares = {}
         for which in "BA":
-            self._set_level(which, round(nudged, 3))
-            followed = (self._read_current() - before) / (nudged - base) > 0.5
+            self._set_level(which, round(base + nudge, 3))
+            shares[which] = round((self._read_current() - before) / nudge)
             self._set_level(which, base)
-            if followed:
-                self._resting = which
-                return
-        self.link.note("draws no current, so level A is taken to flow between pulses")
+        # A current that drifts, or is still arriving, moves both readings.
+        if sorted(shares.values()) == [0, 1]:
+            self._resting = "A" if shares["A"] else "B"
+        else:
+            self.link.note("draws no steady current, so level A is taken to flow between pulses")
 
     def _read_current(self) -> float:
         self.clock.sleep(_READING_AGE)

@@ -1,5 +1,7 @@
 """One driver on one simulated instrument, with plain things wired to its terminals."""
 
+from itertools import groupby
+
 import numpy as np
 
 from instruments import VirtualClock, open_instrument
@@ -18,11 +20,14 @@ MODELS = [*SOURCES, *LOADS, *METERS, *SCOPES, *RELAYS]
 
 
 class Lone:
-    def __init__(self, model, *, seed=0, address=SOCKET, reset=True, twin=make_twin):
+    def __init__(self, model, *, seed=0, address=SOCKET, reset=True, firmware=None):
+        """`firmware` rewrites each message on its way in, to stand for a unit that differs from the twin."""
         self.clock = VirtualClock()
         self.wiring = SimpleWiring()
         self.rack = Rack(self.clock)
-        self.twin = twin(model, self.wiring, np.random.default_rng(seed))
+        self.twin = make_twin(model, self.wiring, np.random.default_rng(seed))
+        if firmware:
+            self.twin.screen = firmware
         self.rack.add(address, self.twin)
         self.transcript = []
         manager = self.rack.resource_manager()
@@ -46,7 +51,16 @@ class Lone:
         now = self.wait(0)
         return float(self.port(terminal).voltage(now, now)[1][-1])
 
+    def sunk(self, start, wait=0.2):
+        """The true current into a load, from `start` until `wait` from now."""
+        return -self.port().current(start, self.wait(wait))[1]
+
     def sent(self):
         """The messages sent since the last call."""
         lines, self.transcript[:] = list(self.transcript), []
         return [line.split(" > ", 1)[1] for line in lines if line.split()[2] == ">"]
+
+    def said(self):
+        """The same as one string, in which a query that was polled stands once."""
+        runs = groupby(self.sent())
+        return " | ".join(message for message, run in runs for _ in (run if "?" not in message else [0]))

@@ -83,8 +83,9 @@ def test_a_standing_level_holds_through_any_order_of_arming(model):
 
 
 @every_pulser
-def test_arming_from_off_never_passes_the_base(model):
-    bench = Pulsing(model)
+@pytest.mark.parametrize("seed", range(6))
+def test_arming_from_off_never_passes_the_base(model, seed):
+    bench = Pulsing(model, seed=seed)
     start = bench.clock.now()
     bench.pulser.arm_pulse(0.2, 2.5, 1e-3)
     _, values = bench.since(start)

@@ -1,0 +1,25 @@
+from tests.support.lone_instrument import Lone
+
+
+def test_the_text_on_the_wire():
+    bench = Lone("34970A", reset=False)
+    bench.driver.reset()
+    assert bench.said() == (
+        "*IDN? | SYST:CTYP? 100 | SYST:CTYP? 200 | SYST:CTYP? 300 | ABOR | *CLS | SYST:ERR?"
+    )
+    bench.driver.select(frozenset({101, 105}))
+    assert bench.said() == (
+        "ROUT:CLOS? (@101:120) | ROUT:CLOS? (@201:220) | ROUT:CLOS? (@301:320) | ROUT:CLOS (@101,105) | "
+        "ROUT:DONE? | SYST:ERR? | ROUT:CLOS? (@101:120) | ROUT:CLOS? (@201:220) | ROUT:CLOS? (@301:320)"
+    )
+    bench.driver.select(frozenset({105, 110}))
+    assert bench.said() == (
+        "ROUT:CLOS? (@101:120) | ROUT:CLOS? (@201:220) | ROUT:CLOS? (@301:320) | ROUT:OPEN (@101) | "
+        "ROUT:DONE? | ROUT:CLOS (@110) | ROUT:DONE? | SYST:ERR? | ROUT:CLOS? (@101:120) | "
+        "ROUT:CLOS? (@201:220) | ROUT:CLOS? (@301:320)"
+    )
+    bench.driver.verify()
+    bench.driver.close()
+    assert bench.said() == (
+        "SYST:ERR? | *ESR? | ROUT:CLOS? (@101:120) | ROUT:CLOS? (@201:220) | ROUT:CLOS? (@301:320)"
+    )

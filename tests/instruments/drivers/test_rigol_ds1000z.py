@@ -1,0 +1,45 @@
+import pytest
+
+from instruments import Trigger
+from tests.support.lone_instrument import Lone
+
+
+def test_the_text_on_the_wire():
+    bench = Lone("DS1054Z", reset=False)
+    bench.driver.reset()
+    assert bench.said() == (
+        "*IDN? | *RST | *OPC? | *CLS | SYST:ERR? | :TRIG:MODE EDGE | :TRIG:MODE? | :WAV:FORM BYTE | "
+        ":WAV:FORM? | :CHAN1:BWL 20M | :CHAN1:BWL? | :WAV:MODE NORM | :WAV:MODE? | :WAV:STAR 1 | "
+        ":WAV:STAR? | :WAV:STOP 1200 | :WAV:STOP? | SYST:ERR?"
+    )
+    bench.driver.set_channel(2, 10.0, 0.0, 4.5)
+    assert bench.said() == (
+        ":CHAN2:DISP ON | :CHAN2:DISP? | :CHAN2:COUP DC | :CHAN2:COUP? | :CHAN2:BWL 20M | :CHAN2:BWL? | "
+        ":CHAN2:VERN ON | :CHAN2:VERN? | :CHAN2:PROB 10 | :CHAN2:PROB? | :CHAN2:SCAL 0.63 | "
+        ":CHAN2:SCAL? | :CHAN2:OFFS -2.25 | :CHAN2:OFFS?"
+    )
+    bench.driver.read_level(2)
+    assert bench.said() == (
+        ":STOP | :TRIG:STAT? | :TIM:MAIN:SCAL 0.0005 | :TIM:MAIN:SCAL? | :TIM:MAIN:OFFS 0 | "
+        ":TIM:MAIN:OFFS? | :TRIG:EDGE:SOUR CHAN2 | :TRIG:EDGE:SOUR? | :TRIG:EDGE:SLOP POS | "
+        ":TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 5.022 | :TRIG:EDGE:LEV? | :SING | :TRIG:STAT? | :TFOR | "
+        ":TRIG:STAT? | :WAV:SOUR CHAN2 | :WAV:SOUR? | :WAV:PRE? | :WAV:DATA? | *IDN?"
+    )
+    bench.driver.arm(Trigger(2, 1.5, False), 1e-3, 0.02)
+    assert bench.said() == (
+        ":TIM:MAIN:SCAL 0.002 | :TIM:MAIN:SCAL? | :TIM:MAIN:OFFS 0.0108 | :TIM:MAIN:OFFS? | "
+        ":TRIG:EDGE:SLOP NEG | :TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 1.5 | :TRIG:EDGE:LEV? | :SING | "
+        ":TRIG:STAT?"
+    )
+    bench.driver.verify()
+    bench.driver.close()
+    assert bench.said() == "SYST:ERR? | :CHAN1:BWL?"
+
+
+def test_a_forced_trigger_that_is_ignored_is_sent_again():
+    lost = [":TFOR"]
+    bench = Lone("DS1054Z", firmware=lambda message: lost.pop() and "*WAI" if message in lost else message)
+    bench.port().feed(0.7)
+    bench.driver.set_channel(1, 1.0, 0.0, 1.0)
+    assert bench.driver.read_level(1).value == pytest.approx(0.7, abs=0.05)
+    assert bench.sent().count(":TFOR") == 2
