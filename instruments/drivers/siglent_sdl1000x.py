@@ -103,16 +103,17 @@ class SiglentSDL1000X(ElectronicLoad):
         self.switch_input(True)
         before = self._read_current()
         if before < _NUDGE / 4:
-            # Readings stop at zero, so the meter's own offset of up to 15 mA can hide a smaller step.
+            # Readings stop at zero, so the offsets of setting and reading can hide up to 30 mA.
             nudge = 4 * _NUDGE
         shares = {}
         for which in "BA":
             self._set_level(which, round(base + nudge, 3))
-            shares[which] = round((self._read_current() - before) / nudge)
+            shares[which] = (self._read_current() - before) / nudge
             self._set_level(which, base)
         # A current that drifts, or is still arriving, moves both readings.
-        if sorted(shares.values()) == [0, 1]:
-            self._resting = "A" if shares["A"] else "B"
+        idle, followed = sorted(shares, key=shares.__getitem__)
+        if 0.2 < shares[followed] < 1.5 and abs(shares[idle]) < shares[followed] / 4:
+            self._resting = followed
         else:
             self.link.note("draws no steady current, so level A is taken to flow between pulses")
 
