@@ -4,6 +4,7 @@ Any change of mode switches the input off, which would drop a standing current. 
 pulse mode from one reset to the next, and a steady level is the level between pulses.
 """
 
+import math
 from collections.abc import Sequence
 
 from instruments import replies
@@ -83,7 +84,9 @@ class SiglentSDL1000X(ElectronicLoad):
         self.hold(base)
         unsure = self._resting is None
         if unsure:
-            self._find_resting_level(base, _NUDGE if peak > base or base < _NUDGE else -_NUDGE)
+            # Currents and readings stop at zero, where their two offsets can hide up to 30 mA.
+            nudge = 4 * _NUDGE if base < 4 * _NUDGE else math.copysign(_NUDGE, peak - base)
+            self._find_resting_level(base, nudge)
         pulsed = _OTHER[self._resting or "A"]
         self._set_level(pulsed, peak)
         if unsure and peak > base + 10 * _NUDGE and self._read_current() > (base + peak) / 2:
@@ -102,9 +105,6 @@ class SiglentSDL1000X(ElectronicLoad):
         """
         self.switch_input(True)
         before = self._read_current()
-        if before < _NUDGE / 4:
-            # Readings stop at zero, so the offsets of setting and reading can hide up to 30 mA.
-            nudge = 4 * _NUDGE
         shares = {}
         for which in "BA":
             self._set_level(which, round(base + nudge, 3))
