@@ -15,9 +15,7 @@ from tests.support.toy_instrument import SAMPLES, SOCKET, Toy
 
 @pytest.fixture
 def manager():
-    manager = pyvisa.ResourceManager("@py")
-    yield manager
-    manager.close()
+    return pyvisa.ResourceManager("@py")
 
 
 @pytest.fixture
@@ -33,8 +31,8 @@ def test_a_socket_sends_at_once_and_carries_blocks(served, manager):
     _, link = served
     assert link.query_block("DATA?") == SAMPLES
     assert link.query("ECHO? 7", replies.integer) == 7
-    [resource] = manager.list_opened_resources()
-    raw = manager.visalib.sessions[resource.session].interface
+    # PyVISA-py has one manager for the whole process, and this session is its newest.
+    raw = list(manager.visalib.sessions.values())[-1].interface
     assert raw.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
 
 
