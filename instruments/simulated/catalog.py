@@ -36,7 +36,7 @@ _BY_MODEL = {model: family for family in _FAMILIES for model in family.identitie
 
 
 def _plain(model: str) -> str:
-    return "".join(model.upper().replace("-", " ").split()).removeprefix("MODEL").removesuffix("PLUS")
+    return "".join(model.upper().replace("-", " ").split()).removeprefix("MODEL")
 
 
 def simulated_models() -> tuple[str, ...]:

@@ -90,6 +90,10 @@ class CommandTable:
         self._find = lru_cache(maxsize=1024)(self._search)
         self.parse = lru_cache(maxsize=2048)(self._parse)
 
+    @property
+    def patterns(self) -> list[str]:
+        return [entry.pattern for _, _, entry in self._entries]
+
     def _search(self, header: str) -> tuple[Command, int | None] | None:
         words = [_SENT_NODE.fullmatch(word) for word in header.removesuffix("?").split(":")]
         sent = [(word[1], word[2]) for word in words if word]

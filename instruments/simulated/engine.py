@@ -41,7 +41,7 @@ class Connection:
 _tables: dict[type, CommandTable] = {}
 
 
-def _table(kind: type["Engine"]) -> CommandTable:
+def command_table(kind: type["Engine"]) -> CommandTable:
     if kind in _tables:
         return _tables[kind]
     commands: list[Command] = []
@@ -82,7 +82,7 @@ class Engine:
         self.messages_received = 0
         self.injections: list[Injection] = []
         self._waiting: list[Injection] = []
-        self._table = _table(type(self))
+        self._table = command_table(type(self))
         self._connections: list[Connection] = []
         self._inbox: deque[tuple[Connection, str]] = deque()
         self._job: Iterator[float] | None = None

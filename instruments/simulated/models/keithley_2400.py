@@ -1,4 +1,4 @@
-"""Keithley 2400 source meter."""
+"""Keithley 2400 and 2401 source meters."""
 
 import math
 from dataclasses import dataclass
@@ -54,6 +54,7 @@ class _Quantity:
     """The settings for volts or for amperes, as a source and as a reading."""
 
     name: str
+    ranges: list[float]
     source_range: float
     sense_range: float
     compliance: float
@@ -63,10 +64,10 @@ class _Quantity:
 
     @property
     def most(self) -> float:
-        return max(_ACCURACY[self.name]) * _OVER_RANGE
+        return max(self.ranges) * _OVER_RANGE
 
     def range_for(self, value: float) -> float:
-        return first_reaching(value, _ACCURACY[self.name], _OVER_RANGE)
+        return first_reaching(value, self.ranges, _OVER_RANGE)
 
     @property
     def limit(self) -> float:
@@ -75,9 +76,10 @@ class _Quantity:
 
 
 class SourceMeter(Model):
-    identities: ClassVar = {
-        "2400": "KEITHLEY INSTRUMENTS INC.,MODEL 2400,{serial},C30   Mar 17 2006 09:29:29/A02  /K/J"
-    }
+    identities: ClassVar = dict.fromkeys(
+        ("2400", "2401"),
+        "KEITHLEY INSTRUMENTS INC.,MODEL {model},{serial},C30   Mar 17 2006 09:29:29/A02  /K/J",
+    )
     faults = SOURCE_FAULTS
     number_format = ".6E"
     command_time = 0.010
@@ -117,8 +119,9 @@ class SourceMeter(Model):
         self._applied: tuple[object, ...] = (None, None)
 
     def reset(self) -> None:
-        self.volts = self.source = _Quantity("VOLT", 20.0, 20.0, 21.0)
-        self.amperes = _Quantity("CURR", 1e-4, 1e-4, 105e-6)
+        ranges = [top for top in _ACCURACY["VOLT"] if top <= 20 or self.model == "2400"]
+        self.volts = self.source = _Quantity("VOLT", ranges, 20.0, 20.0, 21.0)
+        self.amperes = _Quantity("CURR", list(_ACCURACY["CURR"]), 1e-4, 1e-4, 105e-6)
         self.on, self.off_state, self._choke = False, "NORM", math.inf
         self.sensed, self.elements = {"CURR"}, {name[:4] for name in (*_ELEMENTS, "RES")}
         self.cycles, self.delay, self.count = 1.0, 0.001, 1

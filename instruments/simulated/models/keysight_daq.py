@@ -1,4 +1,4 @@
-"""Keysight 34970A, 34972A and DAQ970A, with a 20-channel actuator card in each slot."""
+"""Keysight 34970A, 34972A, DAQ970A and DAQ973A, with a 20-channel actuator card in each slot."""
 
 from typing import ClassVar
 
@@ -15,7 +15,10 @@ class SwitchUnit(Model):
     identities: ClassVar = {
         "34970A": "HEWLETT-PACKARD,34970A,0,13-2-2",
         "34972A": "Agilent Technologies,34972A,MY0{serial},1.16-1.12-02-02",
-        "DAQ970A": "Keysight Technologies,DAQ970A,MY0{serial},A.02.04-01.00-02.04-00.02-02.00-03-03",
+        **dict.fromkeys(
+            ("DAQ970A", "DAQ973A"),
+            "Keysight Technologies,{model},MY0{serial},A.02.04-01.00-02.04-00.02-02.00-03-03",
+        ),
     }
     integer_format = "+d"
     command_time = query_time = 0.005
@@ -48,7 +51,7 @@ class SwitchUnit(Model):
 
     def _slot(self, request: Request) -> int:
         number = request.integer(1, 300)
-        if number in _SLOTS and self.model == "DAQ970A":
+        if number in _SLOTS and "DAQ" in self.model:
             return number
         if number / 100 not in _SLOTS:
             raise ScpiError(-224)
@@ -88,6 +91,4 @@ class SwitchUnit(Model):
     @command(":SYSTem:CTYPe?")
     def _card(self, request: Request) -> str:
         self._slot(request)
-        return (
-            f"{self.identity.partition(',')[0]},{'DAQM903A' if self.model == 'DAQ970A' else '34903A'},0,1.0"
-        )
+        return f"{self.identity.partition(',')[0]},{'DAQM903A' if 'DAQ' in self.model else '34903A'},0,1.0"

@@ -1,4 +1,4 @@
-"""Keysight InfiniiVision 1000 X-Series."""
+"""Keysight InfiniiVision 1000 X-Series. The 2000 and 3000 are given the same data sheet."""
 
 import math
 from typing import ClassVar
@@ -12,6 +12,13 @@ from instruments.simulated.models.scope_scpi import TreeScope
 from instruments.simulated.scpi import Block, Request, ScpiError
 from instruments.simulated.settings import accepted, choice, constant, flag, integer, number, text
 
+_KEYSIGHT = "KEYSIGHT TECHNOLOGIES,{model},CN0{serial},"
+_LARGER = [
+    f"{kind}SO-X {band}{inputs}"
+    for kind in "DM"
+    for band in (200, 201, 202, 301, 302, 303, 305)
+    for inputs in (2, 4)
+]
 _CODES_PER_DIVISION = 199 / 8
 _REFERENCES = {"LEFT": 1, "CENT": 5, "RIGH": 9}
 _FORMATS = {"BYTE": 0, "WORD": 1, "ASC": 4}
@@ -21,11 +28,13 @@ _ITEMS = {"VAVerage": "mean", "VMAX": "max", "VMIN": "min", "VPP": "span", "VRMS
 
 class InfiniiVision(TreeScope):
     identities: ClassVar = {
-        **dict.fromkeys(
-            ("DSOX1204G", "DSOX1204A", "DSOX1202G", "DSOX1202A"),
-            "KEYSIGHT TECHNOLOGIES,{model},CN0{serial},02.12.2021071625",
-        ),
-        "DSOX1102G": "KEYSIGHT TECHNOLOGIES,DSO-X 1102G,CN0{serial},01.20.2019061038",
+        **{f"DSOX{number}{kind}": _KEYSIGHT + "02.12.2021071625" for number in (1202, 1204) for kind in "AG"},
+        **{
+            f"DSOX1102{kind}": _KEYSIGHT.replace("{model}", f"DSO-X 1102{kind}") + "01.20.2019061038"
+            for kind in "AG"
+        },
+        **{f"{name}A": "AGILENT TECHNOLOGIES,{model},MY0{serial},02.43.2018020635" for name in _LARGER},
+        **{f"{name}T": _KEYSIGHT + "07.20.2017102614" for name in _LARGER if "X 3" in name},
     }
     front_end = FrontEnd(0.03, 0.04, 0.1, 0.002, 0.01, _CODES_PER_DIVISION, 0.55, 150e-6, hysteresis=0.4)
     scales = (500e-6, 10.0)

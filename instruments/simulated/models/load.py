@@ -54,6 +54,11 @@ class LoadTwin(Model):
         self._conducting = self._awaiting_von = False
         self._readings: dict[str, tuple[float, float]] = {}
 
+    def power_on(self) -> None:
+        self._knots, self._resting = (), None
+        self.port.drive(self.now, Drive(Mode.RESISTOR, self.off_resistance))
+        super().power_on()
+
     def reset(self) -> None:
         self.on, self.von, self.latches = False, 0.0, True
         self._reset_at = self.now

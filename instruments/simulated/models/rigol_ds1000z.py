@@ -1,4 +1,4 @@
-"""Rigol DS1054Z, DS1074Z and DS1104Z."""
+"""The analog channels of the Rigol DS1000Z and MSO1000Z."""
 
 from typing import ClassVar, NamedTuple
 
@@ -13,6 +13,11 @@ from instruments.simulated.scpi import Block, Request, ScpiError
 from instruments.simulated.settings import accepted, choice, flag, integer, number
 from instruments.simulated.twin import RigolTwin
 
+_MODELS = (
+    "DS1054Z",
+    *(f"DS{band}4Z{kind}" for band in (107, 110) for kind in ("", " Plus", "-S", "-S Plus")),
+    *(f"MSO{band}4Z{kind}" for band in (107, 110) for kind in ("", "-S")),
+)
 _STATUS = {
     Phase.STOPPED: "STOP",
     Phase.FREE_RUNNING: "AUTO",
@@ -40,9 +45,7 @@ class _Layout(NamedTuple):
 
 
 class Ds1000z(TreeScope, RigolTwin):
-    identities: ClassVar = dict.fromkeys(
-        ("DS1054Z", "DS1074Z", "DS1104Z"), "RIGOL TECHNOLOGIES,{model},DS1ZA00{serial},00.04.04.SP4"
-    )
+    identities: ClassVar = dict.fromkeys(_MODELS, "RIGOL TECHNOLOGIES,{model},DS1ZA00{serial},00.04.04.SP4")
     # Half a code of the 0.1 division of offset error comes from rounding the origin in the preamble.
     front_end = FrontEnd(0.03, 0.04, 0.08, 0.002, 0.01, _MEMORY_CODES, noise_codes=0.55, noise_volts=150e-6)
     divisions = 12
