@@ -59,7 +59,8 @@ def dispose(
         return Disposition.HOLD, joined(reasons), tuple(remedies)
 
     if tally.passed == tally.sampled:
-        return Disposition.ACCEPT, phrase("reason.accept_all", n=tally.sampled), ()
+        key = "reason.accept_one" if tally.sampled == 1 else "reason.accept_all"
+        return Disposition.ACCEPT, phrase(key, n=tally.sampled), ()
     reason = phrase("reason.accept", bad=tally.nonconforming, open=tally.undecided, n=tally.sampled, ac=ac)
     return Disposition.ACCEPT, reason, ()
 

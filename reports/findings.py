@@ -42,6 +42,9 @@ def _of_the_chips(judgement: Judgement, match: GradeMatch | None) -> Iterator[Fi
     if tally.not_counted:
         serials = judgement.chips["serial"][~judgement.chips["counted"]]
         yield _finding("not_counted", n=tally.not_counted, serials=listed(serials, 4))
+    rows, passed = judgement.measurements, judgement.chips["serial"][judgement.chips["verdict"] == "PASS"]
+    if len(blank := passed[~passed.isin(rows["serial"][rows["verdict"] != "NOT_MEASURED"])]):
+        yield _finding("no_readings", n=len(blank), serials=listed(blank, 4))
     if judgement.plan and tally.sampled > tally.required:
         yield _finding("larger_sample", n=tally.sampled, required=tally.required)
 

@@ -48,7 +48,7 @@ def gauge_study(table: pd.DataFrame) -> dict[str, GaugeStudy]:
     if table.empty:
         raise ReportInputError("There are no readings to make a gauge study from.")
     return {
-        str(name): _study(_cube(rows, f" of {name}" if name else ""))
+        str(name): _study(_cube(rows, f" of {name!s}" if name else ""))
         for name, rows in table.groupby("parameter", sort=False)
     }
 

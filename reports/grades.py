@@ -57,7 +57,9 @@ def _contradictions(rows: pd.DataFrame, grade: Grade, ordered: Grade | None) -> 
     blur = np.nan_to_num(rows["uncertainty"]) + rows["value"].abs() * 1e-12
     outside = (rows["value"] + blur < low) | (rows["value"] - blur > high)
     foreign = ~rows["parameter"].isin(bounds.index) & (rows["min"].notna() | rows["max"].notna())
-    wrong = ((outside | foreign) & (rows["status"] == "measured")) | (rows["status"] == "failed")
+    wrong: pd.Series[bool] = ((outside | foreign) & (rows["status"] == "measured")) | (
+        rows["status"] == "failed"
+    )
     if ordered and (grade.sleeps, grade.self_recovers) != (ordered.sleeps, ordered.self_recovers):
         return wrong.where(rows["parameter"] != "SLEEP_MODE", rows["status"] == "passed")
     return wrong

@@ -119,6 +119,7 @@ class LotRecord:
     """Asked for the few readings that the PDF plots, where the table holds no evidence."""
 
     description: Words = Words()
+    """Under the title. It is left out of a report in whose language it is not given."""
     supplier: str = ""
     date_code: str = ""
     operator: str = ""

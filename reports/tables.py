@@ -73,7 +73,7 @@ def judge_readings(
 def chips_table(attempts: pd.DataFrame, measurements: pd.DataFrame, limits: pd.DataFrame) -> pd.DataFrame:
     """A parameter's column holds its value; a behaviour check's holds its verdict."""
     chips = attempts[attempts["judged"]].reset_index(drop=True)
-    groups = dict(iter(measurements.groupby("parameter", sort=False)))
+    groups: dict[Any, pd.DataFrame] = dict(iter(measurements.groupby("parameter", sort=False)))
     cells = {
         name: chips["serial"].map(groups[name].set_index("serial")["value" if unit else "verdict"])
         for name, unit in limits["unit"].items()

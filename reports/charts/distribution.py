@@ -14,7 +14,7 @@ from reports.statistics.shape import resolution
 
 Say = Callable[..., str]
 
-_HEIGHT = 90
+_HEIGHT = 102
 _MOST_BARS = 70
 _TAIL_POINTS = 40
 _PERCENTS = (0.1, 1, 10, 50, 90, 99, 99.9)

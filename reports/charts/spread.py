@@ -52,7 +52,7 @@ def spread_chart(
 
 
 def _window(series: Series) -> tuple[float, float]:
-    """The values on the two lines. Where there is only one limit, zero or the typical value sets the scale."""
+    """The values on the two lines. With only one limit, zero or the typical value sets the scale."""
     low, high = series.low, series.high
     if math.isnan(low):
         low = 0.0 if high > 0 else high - (abs(high) or 1.0)

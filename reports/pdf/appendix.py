@@ -10,8 +10,10 @@ from reports.pdf.glyphs import drawable
 from reports.quantities import MISSING
 from reports.wording import shortened
 
-_LINES = 5
-"""Chips to a table row. Layout costs by the cell, and bands of five are easy to follow across."""
+_SHORT_BAND, _LONG_BAND, _MOST_IN_SHORT_BANDS = 5, 10, 250
+"""Chips to a table row. Layout costs time and memory by the cell, so a cell holds a band of chips."""
+MOST_READINGS = 100_000
+"""More would take gigabytes to set. The largest sampling plan's readings come to less."""
 _COLUMN_WIDTH = 40
 _MARKS = {"FAIL": "×", "MARGINAL": "?", "ERROR": "!"}
 
@@ -23,6 +25,8 @@ def appendix(report: Report) -> list[Block]:
     parameters = [series for series in report.series.values() if series.name in taken]
     if not parameters:
         return []
+    if len(readings) > MOST_READINGS:
+        return [heading(say("section.appendix"), 0), note(say("appendix.too_many", n=len(readings)))]
     cells: dict[tuple[str, int, int], dict[str, Cell]] = {}
     columns = [
         readings[name].tolist() for name in ("serial", "attempt", "trial", "parameter", "value", "verdict")
@@ -37,11 +41,12 @@ def appendix(report: Report) -> list[Block]:
         heading(say("section.appendix"), 0),
         note(say("appendix.key"), leads=True),
     ]
+    band = _SHORT_BAND if len(cells) <= _MOST_IN_SHORT_BANDS else _LONG_BAND
     for start in range(0, len(parameters), size):
         group = parameters[start : start + size]
         body = [*lead.values(), *([row.get(each.name, MISSING) for row in cells.values()] for each in group)]
         headers = report.columns(*(f"{key}<" for key in lead)) + [(_header(each), ">1") for each in group]
-        rows = [[column[line : line + _LINES] for column in body] for line in range(0, len(cells), _LINES)]
+        rows = [[column[line : line + band] for column in body] for line in range(0, len(cells), band)]
         names = (
             say("appendix.group", first=group[0].name, last=group[-1].name) if group[1:] else group[0].name
         )

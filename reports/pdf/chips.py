@@ -15,6 +15,8 @@ OPEN = ("FAIL", "MARGINAL", "ERROR")
 MOST_ROWS = 400
 MOST_CHARTS = 96
 """Both are shared out among the chips, and exceeded where that is needed to give each chip one."""
+MOST_CHIPS = 2000
+"""The largest sample of any plan in the tables."""
 _LONGEST_SERIAL = 40
 _LONGEST_NOTE = 400
 
@@ -24,13 +26,17 @@ def failing_chips(report: Report) -> list[Block]:
     chips = chips[(chips["verdict"] != "PASS") & chips["counted"]]
     blocks = [heading(say("section.failing"))]
     if chips.empty:
-        return [*blocks, paragraph(say("chips.none"))]
+        return [*blocks, paragraph(say("chips.none"))] if report.judgement.tally.sampled else []
+    if len(chips) > MOST_CHIPS:
+        blocks.append(note(say("chips.first_only", n=MOST_CHIPS, total=len(chips)), leads=True))
+    chips = chips.sort_values("verdict", kind="stable").head(MOST_CHIPS)
     rows = report.judgement.measurements
+    rows = rows[rows["serial"].isin(chips["serial"])]
     readings: dict[str, list[Row]] = {}
     open_ = rows[rows["verdict"].isin(OPEN) & (rows["contact"] == "good")].to_dict("records")
     for row in sorted(open_, key=lambda row: OPEN.index(row["verdict"])):
         readings.setdefault(row["serial"], []).append(row)
-    ordered = chips.sort_values("verdict", kind="stable")[["serial", "verdict", "contact"]].to_dict("records")
+    ordered = chips[["serial", "verdict", "contact"]].to_dict("records")
     share = _share([len(each) for each in readings.values()], MOST_ROWS)
     lines = [
         line for chip in ordered for line in _lines(report, chip, readings.get(chip["serial"], []), share)
@@ -122,7 +128,7 @@ def _evidence(report: Report, by_chip: list[list[Row]]) -> list[Block]:
                 passed_over = True
                 break
             series, evidence = report.series[row["parameter"]], _load(report, row)
-            if chart := evidence and evidence_chart(evidence, series, row["value"], say, WIDTH / across - 8):
+            if chart := evidence_chart(evidence or {}, series, row["value"], say, WIDTH / across - 8):
                 name = f"{shortened(row['serial'], 36 // across)} · {series.name}  "
                 value = report.reading(row).replace(MISSING, say("chips.no_value"))
                 figures.append(

@@ -25,7 +25,7 @@ def front_page(report: Report) -> list[Block]:
     page = {
         "kind": "front",
         "title": say("front.title"),
-        "subtitle": shortened(report.tell(record.description), 110),
+        "subtitle": shortened(getattr(record.description, report.language), 110),
         "warning": say("front.simulated") if record.simulated else "",
         "disposition": judgement.disposition.value,
         "verdict": say(f"verdict.{judgement.disposition}"),

@@ -41,9 +41,9 @@
 #let chart(it) = block(width: it.width * 1pt, height: it.height * 1pt, spacing: 0pt, breakable: false, {
   place(image(bytes(it.svg), format: "svg", width: it.width * 1pt, height: it.height * 1pt))
   for (x, y, body, side, style, size) in it.labels {
-    let shift = (left: 0pt, center: 150pt, right: 300pt).at(side)
+    let dx = x - it.width * (left: 0, center: 0.5, right: 1).at(side)
     let label = text(size: size * 1pt, styles.at(style)(body))
-    place(dx: x * 1pt - shift, dy: (y - size / 2) * 1pt, block(width: 300pt, align(sides.at(side), label)))
+    place(top + sides.at(side), dx: dx * 1pt, dy: (y - size / 2) * 1pt, label)
   }
 })
 
@@ -117,7 +117,7 @@
     if it.warning != "" { block(width: 100%, inset: 4pt, stroke: 0.8pt + ink, fill: wash, heavy(it.warning)) }
     disposition(it)
     grid(
-      columns: (1.25fr, 0.95fr, 1fr, 1fr),
+      columns: (1.15fr, 1fr, 1.05fr, 1fr),
       inset: (y: 3.5pt, right: 6pt),
       stroke: (bottom: 0.3pt + rule),
       ..it.facts.map(((name, value)) => text(size: 6.5pt, fill: muted, name) + "\n" + words(value)),

@@ -35,7 +35,7 @@ def results(report: Report) -> list[Block]:
         ]
     for key, rows in (("untested", _untested(report)), ("notes", _notes(report))):
         if rows:
-            columns = report.columns("parameter<1", "reason<3" if key == "untested" else "note<3")
+            columns = report.columns("parameter<1", "reason<2" if key == "untested" else "note<2")
             blocks += [heading(say(f"section.{key}"), 2), table(columns, rows)]
     return blocks
 

@@ -1,5 +1,7 @@
 """The sampling plan, the risk that it leaves, and the yield."""
 
+from dataclasses import replace
+
 from reports.charts.lots import risk_chart
 from reports.pdf.blocks import WIDTH, Block, beside, heading, paragraph
 from reports.pdf.context import Report
@@ -12,7 +14,8 @@ from reports.statistics.capability import yield_interval
 def sampling(report: Report) -> list[Block]:
     tally, say = report.judgement.tally, report.say
     plan = report.judgement.plan or SamplingPlan(tally.required, 0, 1)
-    texts = [say("plan.summary", name=plan_name(report), n=plan.n, ac=plan.ac, re=plan.re)]
+    key = "plan.summary" if plan.ac else "plan.summary_zero"
+    texts = [say(key, name=plan_name(report), n=plan.n, ac=plan.ac, re=plan.re)]
     drawn = not plan.whole_lot and plan.ac < plan.n and tally.sampled > 0
     if plan.whole_lot:
         texts.append(say("plan.whole_lot"))
@@ -21,7 +24,8 @@ def sampling(report: Report) -> list[Block]:
     elif drawn:
         texts.append(say("plan.consumer_risk", rate=percent(plan.limiting_quality())))
         if plan.aql is not None and plan.aql < 100:
-            chance = percent(plan.acceptance_probability(plan.aql / 100))
+            # No lot of 200 is 0.4 % bad, but a process can be, and its lots follow the binomial law.
+            chance = percent(replace(plan, lot_size=None).acceptance_probability(plan.aql / 100))
             texts.append(say("plan.producer_risk", aql=aql_text(plan.aql), chance=chance))
         if tally.sampled < plan.n:
             texts.append(say("plan.incomplete"))

@@ -13,6 +13,7 @@ from reports.statistics.shape import FEWEST_FOR_NORMALITY, FEWEST_FOR_SCREENING,
 from reports.wording import listed, shortened
 
 _MOST_OUTLIERS = 60
+_FEWEST_TO_PLOT = 3
 
 
 def statistics(report: Report) -> list[Block]:
@@ -39,7 +40,9 @@ def distributions(report: Report) -> list[Block]:
     blocks = [heading(say("section.distributions")), note(say("statistics.chart_key"), leads=True)]
     for series in report.measured:
         symbol = f" ({series.symbol})" if series.symbol not in ("", series.name) else ""
-        charts = [histogram(series, say)], [probability_plot(series, say)]
+        enough = len(series.values) >= _FEWEST_TO_PLOT
+        plot = probability_plot(series, say) if enough else note(say("statistics.no_plot"))
+        charts = [histogram(series, say)], [plot]
         blocks += [heading(f"{series.name}{symbol}  {series.title}", 3), beside(*charts, widths=[310, 200])]
     return blocks
 

@@ -31,7 +31,8 @@ def comparable_lots(record: LotRecord) -> pd.DataFrame:
         & (table["n"] > 0)
         & np.isfinite(table["mean"])
     ]
-    return table[table["lot"].isin(table["lot"].unique()[-MOST_LOTS:])].reset_index(drop=True)
+    latest: pd.DataFrame = table[table["lot"].isin(table["lot"].unique()[-MOST_LOTS:])]
+    return latest.reset_index(drop=True)
 
 
 def find_shifts(summary: pd.DataFrame, history: pd.DataFrame) -> tuple[Shift, ...]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from reports.statistics import capability, shape
 from reports.verdicts import Verdict
@@ -17,7 +18,7 @@ COLUMNS = (
 )
 
 
-def summarise(measurements: pd.DataFrame, limits: pd.DataFrame) -> tuple[pd.DataFrame, "pd.Series[bool]"]:
+def summarise(measurements: pd.DataFrame, limits: pd.DataFrame) -> tuple[pd.DataFrame, NDArray[np.bool_]]:
     """The summary table, and which measurements are outliers inside their limits."""
     outlier = np.zeros(len(measurements), dtype=bool)
     groups = measurements.groupby("parameter", sort=False).indices
@@ -27,12 +28,12 @@ def summarise(measurements: pd.DataFrame, limits: pd.DataFrame) -> tuple[pd.Data
             continue
         figures, flagged = _figures(measurements.iloc[groups[name]], limit["min"], limit["max"])
         outlier[groups[name]] = flagged
-        rows.append({**limit, **figures, "parameter": name})
-    return pd.DataFrame(rows, columns=list(COLUMNS)), pd.Series(outlier, index=measurements.index)
+        rows.append(limit | figures | {"parameter": name})
+    return pd.DataFrame(rows, columns=list(COLUMNS)), outlier
 
 
 @np.errstate(over="ignore", invalid="ignore")  # An absurd reading gives absurd figures, and no warnings.
-def _figures(rows: pd.DataFrame, low: float, high: float) -> tuple[dict[str, Any], Any]:
+def _figures(rows: pd.DataFrame, low: float, high: float) -> tuple[dict[Any, Any], NDArray[np.bool_]]:
     verdicts = rows["verdict"].to_numpy(object)
     everything = rows["value"].to_numpy(float)
     valued = np.isfinite(everything) & (rows["status"] == "measured").to_numpy()

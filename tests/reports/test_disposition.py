@@ -105,3 +105,9 @@ def test_headline_parameters_may_be_left_out_but_not_all():
 def test_a_lot_with_no_readings_is_held(finished):
     judgement = judge(lot(finished=finished))
     assert (judgement.disposition, judgement.tally.sampled) == ("HOLD", 0)
+
+
+def test_a_chip_with_no_reading_at_all_holds_the_lot_and_is_named():
+    judgement = judge(lot(*good(2), chip("blank", **dict.fromkeys(LIMITS["parameter"], "not_measured"))))
+    assert (judgement.disposition, judgement.findings[0].code) == ("HOLD", "no_readings")
+    assert "blank" in judgement.findings[0].text.en

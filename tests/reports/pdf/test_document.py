@@ -136,6 +136,7 @@ def test_odd_lots(chips, expected):
     assert lacking("".join(pages(read(lot(*chips)))), expected) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("evidence", [{"kind": "video"}, SEARCH | {"levels": [1]}, CAPTURE | {"traces": []}])
 def test_unusable_evidence_does_not_cost_the_report(evidence):
     record = lot(chip("A", VCU={"value": 4.4, "evidence": evidence}))
@@ -172,3 +173,11 @@ def test_a_long_appendix_has_every_reading_under_repeated_headers():
     assert all("SerialChipVCU" in text for text in found[start + 1 :])
     assert lacking("".join(found[start:]), *(f"× {value:.4f}" for value in values)) == []
     assert lacking("".join(found[:start]), *(f"S{place:03} · VCU" for place in range(150))) == []
+
+
+def test_what_is_too_long_to_print_is_said_to_be(monkeypatch):
+    monkeypatch.setattr("reports.pdf.chips.MOST_CHIPS", 1)
+    monkeypatch.setattr("reports.pdf.appendix.MOST_READINGS", 9)
+    text = "".join(pages(read(lot(chip("OPEN", VCU=4.3), chip("BAD", VCU=4.4)))))
+    assert lacking(text, "The first 1 of 2 chips", "BAD FAIL VCU", "10 readings, too many to print") == []
+    assert "OPEN" not in text

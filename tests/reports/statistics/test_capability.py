@@ -28,7 +28,7 @@ def rings():
 
 @pytest.mark.parametrize("method", ["rbar_d2", "pooled_c4"])
 def test_piston_rings(rings, method):
-    """The published figures use a sigma from within subgroups, which a lot does not have; it is given here."""
+    """The published figures use a sigma from within subgroups. A lot has none, so it is given here."""
     groups = rings.groupby("sample")["diameter_mm"]
     c4 = math.sqrt(2 / 100) * math.exp(special.gammaln(50.5) - special.gammaln(50))
     by_range, pooled = (groups.max() - groups.min()).mean() / 2.326, math.sqrt(groups.var().mean()) / c4
