@@ -41,7 +41,7 @@ def failing_chips(report: Report) -> list[Block]:
     lines = [
         line for chip in ordered for line in _lines(report, chip, readings.get(chip["serial"], []), share)
     ]
-    layouts = "serial<1 chip_verdict< parameter< reading> limits> verdict< note<2.4"
+    layouts = "serial<1 chip_verdict< parameter< reading> limits> verdict< note<2"
     blocks.append(table(report.columns(*layouts.split()), lines))
     return blocks + _evidence(report, [readings.get(chip["serial"], []) for chip in ordered])
 
@@ -129,7 +129,7 @@ def _evidence(report: Report, by_chip: list[list[Row]]) -> list[Block]:
                 break
             series, evidence = report.series[row["parameter"]], _load(report, row)
             if chart := evidence_chart(evidence or {}, series, row["value"], say, WIDTH / across - 8):
-                name = f"{shortened(row['serial'], 36 // across)} · {series.name}  "
+                name = f"{shortened(row['serial'], 54 // across)} · {series.name}  "
                 value = report.reading(row).replace(MISSING, say("chips.no_value"))
                 figures.append(
                     ([inline(styled(name, "strong"), report.verdict(row["verdict"])), value], chart)

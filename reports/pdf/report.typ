@@ -160,8 +160,10 @@
 }
 
 #set document(title: report.title)
+// Left to itself, the Chinese font would build these letters from a base and a misplaced accent.
+#let accented = (name: "DejaVu Sans Mono", covers: regex("[\u{100}-\u{17F}\u{218}-\u{21B}]"))
 #set text(
-  font: ("Noto Sans SC", "DejaVu Sans Mono", "Libertinus Serif"), size: 8.5pt, fill: ink,
+  font: (accented, "Noto Sans SC", "DejaVu Sans Mono", "Libertinus Serif"), size: 8.5pt, fill: ink,
   lang: report.language, top-edge: 0.85em, bottom-edge: -0.15em, ligatures: false,
 )
 #set par(leading: 0.36em, spacing: 7pt)
