@@ -17,6 +17,8 @@ from instruments.simulated.scpi import Block, ScpiError
 from instruments.simulated.settings import Setting
 
 _LONGEST_MESSAGE = 1 << 20
+# A reply that takes less than this to send is not worth an event of its own.
+_NO_TIME = 50e-6
 
 
 class Connection:
@@ -292,7 +294,7 @@ class Engine:
             if isinstance(replies[-1], Block) and (split := self.strike(Fault.SPLIT_BLOCK)):
                 cut = self.fault_dice.randrange(1, len(data))
                 self._send(connection, data[:cut])
-                connection.free_at += split.lasts(0.3)
+                connection.free_at = max(connection.free_at, self.now) + split.lasts(0.3)
                 data = data[cut:]
             if late := self.strike(Fault.LATE_REPLY):
                 if late.duration is None:
@@ -302,12 +304,15 @@ class Engine:
         self._send(connection, data)
 
     def _send(self, connection: Connection, data: bytes) -> None:
-        generation = connection.generation
+        now, generation = self.now, connection.generation
+        seconds = len(data) * max(1 / self.bytes_per_second, connection.seconds_per_byte)
+        if seconds < _NO_TIME and connection.free_at < now:
+            connection.deliver(data)
+            return
 
         def arrive() -> None:
             if connection.generation == generation:
                 connection.deliver(data)
 
-        pace = max(1 / self.bytes_per_second, connection.seconds_per_byte)
-        connection.free_at = max(connection.free_at, self.now) + len(data) * pace
+        connection.free_at = max(connection.free_at, now) + seconds
         self.scheduler.at(connection.free_at, arrive)

@@ -36,6 +36,10 @@ class Scheduler:
         # An event that settles the rack must not let later events overtake it.
         if self._running:
             return
+        if not self._events or self._events[0][0] > time:
+            if time > self.now:
+                self.now = time
+            return
         self._running = True
         try:
             events = self._events

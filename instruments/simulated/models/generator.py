@@ -55,7 +55,8 @@ class Signal:
 class Synthesiser:
     def __init__(self, twin: Twin, port: Port) -> None:
         self._twin, self._port = twin, port
-        self._true_offset = Deviation(twin.dice, Accuracy(0.01, 0.005), PEAK, stability=0.001)
+        # Rigol's 5 mV is across 50 Ω, and so twice that on an open circuit.
+        self._true_offset = Deviation(twin.dice, Accuracy(0.01, 0.010), PEAK, stability=0.001)
         self._gain = 1 + 0.01 * twin.dice.uniform(-1, 1)
         self._signal = Signal(shape="")
         self._busy_until = -math.inf

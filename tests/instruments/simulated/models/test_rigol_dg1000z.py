@@ -19,9 +19,9 @@ def after(rig, *messages):
 def test_set_for_fifty_ohms_an_open_circuit_gets_twice_the_level(load, volts):
     rig = Rig("DG1022Z")
     rig.send(f":OUTP1:LOAD {load}", ":SOUR1:APPL:DC DEF,DEF,1", ":OUTP1 ON")
-    assert rig.volts() == pytest.approx(volts, abs=0.026)
+    assert rig.volts() == pytest.approx(volts, abs=0.031)
     rig.port("1").load(50)
-    assert rig.volts() == pytest.approx(volts / 2, abs=0.013)
+    assert rig.volts() == pytest.approx(volts / 2, abs=0.016)
 
 
 def test_a_dc_level_is_clamped_in_silence_and_shown_only_by_apply():
