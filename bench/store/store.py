@@ -69,12 +69,12 @@ class Store:
     def resume_run(self, run_id: int, header: RunHeader) -> RunLog:
         """Continue a run, after `check_resumable`. Any earlier log of it can write no more.
 
-        The header's operator, station, instruments and calibration are recorded beside the first ones, and
-        its `planned` and `plan`, where given, replace the run's. Ask for `progress` after this call.
+        The header's operator, station, instruments and calibration are recorded beside the first ones.
+        Its `rule`, and its `planned` and `plan` where given, replace the run's. Call `progress` after this.
         """
         check_resumable(self.run(run_id), header)
         changes: dict[str, Any] = {"resumed": _RUN.resumed + 1}
-        changes |= {name: new for name in ("planned", "plan") if (new := rows.run_row(header)[name])}
+        changes |= {name: new for name in ("planned", "plan", "rule") if (new := rows.run_row(header)[name])}
         with self._database.writing() as connection:
             unfinished = update(schema.runs).where(_RUN.id == run_id, ~_RUN.finished)
             if not connection.execute(unfinished.values(changes)).rowcount:

@@ -127,14 +127,16 @@ def test_all_or_nothing_leaves_no_trace_of_a_failure(store):
 def test_resuming_adds_to_the_run_and_shuts_the_earlier_writer_out(store):
     old = store.start_run(header(operator="Ann", planned=2))
     old.add_readings("1", old.begin_attempt("1", Contact.GOOD), [measured("VCU", 4.28)], bench_seconds=5)
-    new = store.resume_run(store.unfinished_run("L1").id, header(operator="Bo", planned=3))
+    new = store.resume_run(
+        store.unfinished_run("L1").id, header(operator="Bo", planned=3, rule=DecisionRule.SIMPLE)
+    )
     with pytest.raises(StoreError, match="resumed by another process"):
         old.add_readings("1", 1, [measured("VCR", 1.0)])
     new.add_readings("1", 1, [measured("VCR", 4.08)])
     assert new.begin_attempt("1", Contact.EMPTY) == 2
     new.finish(7)
     run = store.run(new.run_id)
-    assert (run.finished, run.bench_seconds, run.header.planned) == (True, 12, 3)
+    assert (run.finished, run.bench_seconds, run.header.planned, run.header.rule) == (True, 12, 3, "simple")
     assert [run.header.operator, run.resumptions[0].operator] == ["Ann", "Bo"]
     assert [row["value"] for row in store.values(run.id)] == [4.28, 4.08]
     with pytest.raises(InputError, match="no unfinished run"):
