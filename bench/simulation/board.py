@@ -1,0 +1,215 @@
+"""The fixture as a circuit, built from the station file alone, so that wrong wiring reads wrongly."""
+
+import random
+from collections.abc import Mapping
+
+from bench.simulation.chip import SOCKET_NODES, Chip, Socket
+from bench.simulation.circuit import Circuit, CircuitPort
+from bench.simulation.network import GROUND, Branch
+from instruments.simulated import Drive, Mode
+from procedures.wiring import Channel, Fixture, Probe, Setup
+
+_LEAD = 0.02
+_SHORTEST_KICK_CURRENT = 0.5
+_BANK_RESISTANCE_SHARE = 1 / 3
+_FEED_FOOT = 100.0
+
+
+class Board:
+    """Everything between the instruments' terminals and the socket."""
+
+    def __init__(self, fixture: Fixture, setups: Mapping[str, Setup], seed: int, now: float) -> None:
+        self.circuit = Circuit(now)
+        self._fixture, self._setups = fixture, setups
+        self._ports: dict[tuple[str, str], CircuitPort] = {}
+        self._negatives: dict[tuple[str, str], str] = {}
+        self._relays: dict[str, frozenset[int]] = {}
+        self._by_hand = next(iter(setups.values())).prompt
+        self._setup: Setup | None = None
+        self._device: Chip | Socket = Socket()
+        self._wired = False
+        self._return_lead = self.circuit.new_port("return")
+        self._bank_volts = 0.0
+        self._bank: Branch | None = None
+        dice = random.Random(f"{seed}/fixture")
+        self._errors = {name: dice.uniform(-1, 1) for name in ("shunt", "bias", "r1", "feed")}
+
+    def wiring(self, instrument: str) -> "BoardWiring":
+        return BoardWiring(self, instrument)
+
+    def port(self, instrument: str, terminal: str) -> CircuitPort:
+        if (instrument, terminal) not in self._ports:
+            self._ports[instrument, terminal] = self.circuit.new_port(f"{instrument}:{terminal}+")
+        return self._ports[instrument, terminal]
+
+    def join_negatives(self, instrument: str, terminals: tuple[str, ...]) -> None:
+        self._negatives |= {(instrument, terminal): f"{instrument}:common" for terminal in terminals}
+
+    def set_relays(self, at: float, instrument: str, closed: frozenset[int]) -> None:
+        self._relays[instrument] = closed
+        if self._wired:
+            self.rewire(at)
+
+    def wire_by_hand(self, at: float, setup: str) -> None:
+        self._by_hand = self._setups[setup].prompt
+        self.rewire(at)
+
+    def insert(self, at: float, device: Chip | Socket) -> None:
+        self.circuit.advance(at)
+        self._device = device
+        self.rewire(at)
+
+    def kick(self, amperes: float) -> None:
+        """The wiring drives its current on through the clamp until its energy is spent."""
+        loop, now = self._fixture.power_loop, self.circuit.now
+        if loop and self._setup and self._setup.load and abs(amperes) > _SHORTEST_KICK_CURRENT:
+            end = now + loop.inductance * abs(amperes) / loop.clamp
+            knots = ((now, loop.clamp), (end, loop.clamp), (end + 1e-7, 0.0))
+            self._return_lead.drive(now, Drive(Mode.RESISTOR, self._return_lead.branch.resistance, knots))
+
+    def rewire(self, at: float) -> None:
+        """Build the circuit of whichever setup the relays and the operator have made."""
+        if self._wired:
+            self.circuit.advance(at)
+        self._wired = True
+        closed = {name: relays for name, relays in self._relays.items() if relays}
+        made = (
+            setup
+            for setup in self._setups.values()
+            if setup.prompt == self._by_hand
+            and {name: each for name, each in setup.relays.items() if each} == closed
+        )
+        self._setup = next(made, None)
+        for port in self.circuit.ports:
+            port.branch.plus, port.branch.minus = port.name, GROUND
+        self._bank_volts = self._bank.level if self._bank else self._bank_volts
+        self._bank = None
+        self._parts = [Branch(node, GROUND) for node in SOCKET_NODES] + self._device.branches
+        self._socket_side()
+        if self._setup:
+            self._cells(self._setup)
+            self._sense_side(self._setup)
+            self._observers(self._setup)
+        capacitance = self._fixture.power_loop.bank if self._fixture.power_loop else 0.0
+        self.circuit.wire(self._parts, self._device, self._bank, capacitance)
+
+    def _resistor(self, plus: str, minus: str, ohms: float) -> None:
+        self._parts.append(Branch(plus, minus, ohms))
+
+    def _connect(self, channel: Channel | None, plus: str, minus: str = GROUND, terminal: str = "") -> None:
+        # A terminal that the model lacks stays unconnected. The station's own check then names it.
+        if channel and (port := self._ports.get((channel.instrument, terminal or str(channel.number)))):
+            port.branch.plus, port.branch.minus = plus, minus
+
+    def _negative(self, channel: Channel) -> str:
+        return self._negatives.get((channel.instrument, str(channel.number)), f"{channel}-")
+
+    def _source(self, channel: Channel | None, plus: str, minus: str = GROUND, bleeder: float = 0.0) -> None:
+        """An output on two leads, with any bleeder at its own terminals."""
+        if channel:
+            self._connect(channel, f"{channel}+", self._negative(channel))
+            self._resistor(f"{channel}+", plus, _LEAD)
+            self._resistor(self._negative(channel), minus, _LEAD)
+            if bleeder:
+                self._resistor(f"{channel}+", self._negative(channel), bleeder)
+
+    def _socket_side(self) -> None:
+        fixture = self._fixture
+        r1 = fixture.supply_resistor * (1 + 0.01 * self._errors["r1"])
+        self._resistor("feedpoint", "vdd", r1)
+        self._resistor("vm", "cs", fixture.sense_resistor)
+        if fixture.cells == 2:
+            self._resistor("middle", "vc", r1)
+
+    def _cells(self, setup: Setup) -> None:
+        fixture = self._fixture
+        self._source(setup.cell1, "top", "middle" if setup.cell2 else GROUND, fixture.bleeder)
+        self._source(setup.cell2, "middle", GROUND, fixture.bleeder)
+        if setup.ammeter:
+            self._connect(setup.ammeter, "top", "feedpoint", "amps")
+        else:
+            self._resistor("top", "feedpoint", 0.0)
+
+    def _sense_side(self, setup: Setup) -> None:
+        fixture = self._fixture
+        self._source(setup.sense_generator or setup.sense_smu, "vm")
+        self._source(setup.drain_smu, "drain")
+        if setup.sense_grounded:
+            self._resistor("vm", GROUND, _LEAD)
+        if setup.feed:
+            self._resistor(
+                "top", "tap", _FEED_FOOT * (1 / fixture.feed_ratio - 1) * (1 + 0.02 * self._errors["feed"])
+            )
+            self._resistor("tap", GROUND, _FEED_FOOT)
+            self._resistor("tap", "vm", fixture.feed_resistor)
+        if setup.loop and fixture.switch == "built-in":
+            self._power_loop(setup, setup.loop)
+        elif setup.loop and (loop := fixture.sense_loop):
+            self._source(setup.loop, "loop")
+            self._connect(setup.load, "loop", "vm")
+            self._resistor("vm", GROUND, loop.shunt * (1 + loop.tolerance * self._errors["shunt"]))
+            if setup.bias:
+                self._resistor("vm", "bias", loop.bias_resistor * (1 + loop.tolerance * self._errors["bias"]))
+                self._source(setup.bias, GROUND, "bias")
+
+    def _power_loop(self, setup: Setup, supply: Channel) -> None:
+        loop = self._fixture.power_loop
+        assert loop
+        plus, minus = f"{supply}+", self._negative(supply)
+        self._connect(supply, plus, minus)
+        if loop.bleeder:
+            self._resistor(plus, minus, loop.bleeder)
+        in_bank = _BANK_RESISTANCE_SHARE * loop.resistance if loop.bank else 0.0
+        if loop.bank:
+            self._bank = Branch(plus, minus, in_bank)
+            self._bank.level = self._bank_volts
+            self._parts.append(self._bank)
+        lead = self._return_lead.branch
+        lead.become(Mode.RESISTOR, loop.resistance - in_bank)
+        if setup.reversed_loop:
+            lead.plus, lead.minus = GROUND, plus
+            self._connect(setup.load, "vm", minus)
+        else:
+            lead.plus, lead.minus = minus, GROUND
+            self._connect(setup.load, plus, "vm")
+
+    def _observers(self, setup: Setup) -> None:
+        top, middle = ("vdd", "vc") if self._fixture.meter_at == "pin" else ("feedpoint", "middle")
+        self._connect(setup.cell1_meter, top, middle if setup.cell2 else GROUND, "volts")
+        for meter, node in (
+            (setup.cell2_meter, middle),
+            (setup.sense_meter, "vm"),
+            (setup.oc_meter, "oc"),
+            (setup.od_meter, "od"),
+        ):
+            self._connect(meter, node, terminal="volts")
+        for probe, node in (
+            (setup.vdd_probe, "vdd"),
+            (setup.sense_probe, "vm"),
+            (setup.oc_probe, "oc"),
+            (setup.od_probe, "od"),
+        ):
+            self._probe(probe, node)
+        if setup.od_probe:
+            self._resistor("top", "od", self._fixture.presence_resistor)
+
+    def _probe(self, probe: Probe | None, node: str) -> None:
+        if probe:
+            self._resistor(node, f"{probe} input", probe.resistance - 1e6)
+            self._connect(probe, f"{probe} input")
+
+
+class BoardWiring:
+    """One instrument's view of the board: a `Wiring`."""
+
+    def __init__(self, board: Board, instrument: str) -> None:
+        self._board, self._instrument = board, instrument
+
+    def port(self, terminal: str) -> CircuitPort:
+        return self._board.port(self._instrument, terminal)
+
+    def join_negatives(self, *terminals: str) -> None:
+        self._board.join_negatives(self._instrument, terminals)
+
+    def set_relays(self, at: float, closed: frozenset[int]) -> None:
+        self._board.set_relays(at, self._instrument, closed)

@@ -1,0 +1,47 @@
+"""The recent past of a circuit, for instruments that look back."""
+
+from bisect import bisect_left, bisect_right
+
+import numpy as np
+
+from bench.simulation.network import Solution
+from instruments.simulated import Waveform
+
+# Longer than the slowest sweep that the longest delay of a part file calls for.
+_SECONDS_KEPT = 300.0
+_TRIM_EVERY = 4000
+
+
+class History:
+    """Solutions joined by straight lines, and flat after the last."""
+
+    def __init__(self) -> None:
+        self._times: list[float] = []
+        self._solutions: list[Solution] = []
+        self._trim_at = _TRIM_EVERY
+
+    def add(self, time: float, solution: Solution) -> None:
+        times, solutions = self._times, self._solutions
+        if times and times[-1] == time and solutions[-1] is solution:
+            return
+        times.append(time)
+        solutions.append(solution)
+        if len(times) > self._trim_at:
+            stale = max(bisect_left(times, time - _SECONDS_KEPT) - 1, 0)
+            del times[:stale], solutions[:stale]
+            self._trim_at = len(times) + _TRIM_EVERY
+
+    def waveform(self, column: int, start: float, end: float) -> Waveform:
+        first, last = bisect_right(self._times, start), bisect_right(self._times, end)
+        values = [solution[column] for solution in self._solutions[first:last]]
+        return (
+            np.array([start, *self._times[first:last], end]),
+            np.array([self._value(column, start, first), *values, self._value(column, end, last)]),
+        )
+
+    def _value(self, column: int, time: float, following: int) -> float:
+        if following in (0, len(self._times)):
+            return self._solutions[max(following - 1, 0)][column]
+        earlier, later = self._times[following - 1 : following + 1]
+        before, after = self._solutions[following - 1][column], self._solutions[following][column]
+        return before + (after - before) * (time - earlier) / (later - earlier)

@@ -1,0 +1,205 @@
+"""A protection chip as its datasheet's state machine: comparators, timers and four faults to latch."""
+
+import math
+import random
+from bisect import bisect_right
+from typing import NamedTuple
+
+from bench.sheets import Defect
+from bench.simulation.lots import ChipTruth
+from procedures.datasheets import Part
+
+_POWER_ON = 1.4
+_COMPARATOR_NOISE = 1e-4
+_SLEEPS_ABOVE = 0.8
+# On a part with no charger-detect level, any charger will do.
+_ANY_CHARGER = -0.1
+_LEAST_GATE_DRIVE = 0.7
+_STAGE_DELAYS = {"VDIP": "TDIP", "IDIP": "TDIP", "IDIP2": "TDIP2", "VSHORT": "TSHORT", "ISHORT": "TSHORT"}
+
+
+class Pins(NamedTuple):
+    """What the chip compares. With one cell, `lower` repeats `upper`."""
+
+    upper: float
+    lower: float
+    supply: float
+    sense: float
+    charger: float
+    """VDD less the sense pin."""
+
+
+class Logic:
+    """Call `update` whenever a pin leaves `quiet_bands`, and at `deadline`."""
+
+    def __init__(self, part: Part, truth: ChipTruth) -> None:
+        self._part, self._truth, self._values = part, truth, truth.values
+        self._dice = random.Random(truth.seed + "/logic")
+        behaviour, defect = part.behaviour, truth.defect
+        swapped = defect is Defect.WRONG_SLEEP_MODE
+        self._self_recovers = behaviour.self_recovers != swapped
+        self._sleeps = behaviour.sleeps or not self._self_recovers
+        if swapped and self._self_recovers and part.switch == "external":
+            self._sleeps = False
+        self._holds = behaviour.charger_holds_overcharge and defect is not Defect.NO_CHARGER_HOLD
+
+        self.powered = self.asleep = self._charges_flat_cell = False
+        self.faults: set[str] = set()
+        self.deadline = math.inf
+        self.quiet_bands = [(0.0, 0.0)] * len(Pins._fields)
+        self.volts_per_ampere = self._values["RON"]
+        """What a trip in amperes is compared as."""
+        self._since: dict[str, float] = {}
+        self._draw_noise()
+
+    @property
+    def charge_on(self) -> bool:
+        if self._truth.defect is Defect.STUCK_OFF:
+            return False
+        if self.powered and self._part.behaviour.zero_volt_charging != "inhibited":
+            return self.faults.isdisjoint(("overcharge", "charge current"))
+        return self._charges_flat_cell and self.faults.isdisjoint(("overcharge", "charge current"))
+
+    @property
+    def discharge_on(self) -> bool:
+        return self.powered and self.faults.isdisjoint(("overdischarge", "discharge current"))
+
+    @property
+    def pulls_sense_up(self) -> bool:
+        return self._sleeps and "overdischarge" in self.faults
+
+    def update(self, now: float, pins: Pins) -> None:
+        powered = pins.supply > _POWER_ON
+        if powered != self.powered:
+            self.powered = powered
+            self._since.clear()
+            starts_off = self._truth.defect is Defect.STUCK_OFF or self._dice.random() < 0.5
+            self.faults = {"overdischarge"} if powered and starts_off else set()
+            if self._truth.defect is Defect.STUCK_ON:
+                self.faults = set()
+        inhibits = self._part.behaviour.zero_volt_charging == "inhibited"
+        if inhibits:
+            self._charges_flat_cell = pins.supply > self._values["V0IN"] and pins.charger > _LEAST_GATE_DRIVE
+        else:
+            self._charges_flat_cell = pins.charger > self._values["V0CH"]
+        while fault := self._run_timers(now, pins):
+            self.faults ^= {fault}
+            self._draw_noise()
+        self.quiet_bands = [_band(levels, value) for levels, value in zip(self._levels(), pins, strict=True)]
+
+    def _run_timers(self, now: float, pins: Pins) -> str:
+        """Returns a fault whose time to latch or clear has come."""
+        self.asleep = self.pulls_sense_up and pins.sense > self._wake_level()
+        stuck = self._truth.defect in (Defect.STUCK_ON, Defect.STUCK_OFF)
+        running = self._conditions(pins) if self.powered and not stuck else {}
+        if self._truth.defect is Defect.NO_GLITCH_IMMUNITY and "TDIP" in self._since and self.discharge_on:
+            running["TDIP"] = ("discharge current", self._values["TDIP"])
+        self._since = {timer: self._since.get(timer, now) for timer in running}
+        self.deadline = math.inf
+        for timer, (fault, delay) in running.items():
+            early = timer == "TSHORT" and self._truth.short_timer_starts_early
+            due = self._since.get("TDIP" if early else timer, self._since[timer]) + delay
+            if due <= now:
+                return fault
+            self.deadline = min(self.deadline, due)
+        return ""
+
+    def _conditions(self, pins: Pins) -> dict[str, tuple[str, float]]:
+        """The timers that should be running, each with the fault that it toggles and its delay."""
+        values, faults, defect = self._values, self.faults, self._truth.defect
+        release_delay = self._truth.release_delay
+        stages = self._stages()
+        loaded = pins.sense > (stages[0][0] if stages else 0.15)
+        charging = pins.sense < self._charger_level()
+        running: dict[str, tuple[str, float]] = {}
+
+        if "overcharge" not in faults:
+            if self._any_above("VCU", pins):
+                running["TOC"] = ("overcharge", values["TOC"])
+        elif (not self._any_above("VCR", pins) and not (self._holds and charging)) or (
+            loaded and not self._any_above("VCU", pins) and defect is not Defect.NO_LOAD_RELEASE
+        ):
+            running["overcharge release"] = ("overcharge", release_delay)
+
+        if "overdischarge" not in faults:
+            if self._any_below("VDL", pins):
+                running["TOD"] = ("overdischarge", values["TOD"])
+        elif (not self._any_below("VDR", pins) and (self._self_recovers or not self.asleep)) or (
+            charging and not self._any_below("VDL", pins) and defect is not Defect.NO_CHARGER_RELEASE
+        ):
+            running["overdischarge release"] = ("overdischarge", release_delay)
+
+        if "discharge current" in faults:
+            if not loaded and defect is not Defect.NO_OVERCURRENT_RECOVERY:
+                running["TDIPR"] = ("discharge current", values["TDIPR"])
+        elif faults.isdisjoint(("overcharge", "overdischarge")):
+            for level, delay in stages:
+                if pins.sense > level:
+                    running[delay] = ("discharge current", values[delay])
+
+        if self._part.behaviour.charge_overcurrent:
+            too_much = pins.sense < self._charge_trip()
+            if "charge current" in faults:
+                if not too_much:
+                    running["TCIPR"] = ("charge current", values["TDIPR"])
+            elif too_much and not faults:
+                running["TCIP"] = ("charge current", values.get("TCIP", values.get("TDIP", 0.01)))
+        return running
+
+    def _any_above(self, base: str, pins: Pins) -> bool:
+        upper, lower = self._cell_levels[base]
+        return pins.upper > upper or pins.lower > lower
+
+    def _any_below(self, base: str, pins: Pins) -> bool:
+        upper, lower = self._cell_levels[base]
+        return pins.upper < upper or pins.lower < lower
+
+    def _sense_level(self, name: str) -> float:
+        if name.startswith("I"):
+            return self._values[name] * self.volts_per_ampere * (-1 if name == "ICIP" else 1)
+        return self._values[name] + self._noise
+
+    def _stages(self) -> list[tuple[float, str]]:
+        return [
+            (self._sense_level(name), delay) for name, delay in _STAGE_DELAYS.items() if name in self._values
+        ]
+
+    def _first_of(self, *names: str, otherwise: float) -> float:
+        return next((self._sense_level(name) for name in names if name in self._values), otherwise)
+
+    def _charger_level(self) -> float:
+        return self._first_of("VCHA", "VCIP", otherwise=_ANY_CHARGER)
+
+    def _charge_trip(self) -> float:
+        return self._first_of("VCIP", "ICIP", "VCHA", otherwise=-0.3)
+
+    def _wake_level(self) -> float:
+        return self._sense_level("VSHORT") if self._part.behaviour.wakes_below_vshort else _SLEEPS_ABOVE
+
+    def _levels(self) -> list[list[float]]:
+        """For each of the pins, every level at which something can change."""
+        sense = [level for level, _ in self._stages()] or [0.15]
+        sense += [self._charger_level(), self._charge_trip(), self._wake_level()]
+        upper, lower = ([pair[cell] for pair in self._cell_levels.values()] for cell in (0, 1))
+        return [
+            upper,
+            lower,
+            [_POWER_ON, self._values["V0IN"]],
+            sense,
+            [_LEAST_GATE_DRIVE, self._values["V0CH"]],
+        ]
+
+    def _draw_noise(self) -> None:
+        # One comparator serves a threshold and its release, so noise never inverts the hysteresis.
+        self._noise = noise = self._dice.gauss(0, _COMPARATOR_NOISE)
+        first, second = ("", "") if self._part.cells == 1 else ("1", "2")
+        self._cell_levels = {
+            base: (self._values[base + first] + noise, self._values[base + second] + noise)
+            for base in ("VCU", "VCR", "VDL", "VDR")
+        }
+
+
+def _band(levels: list[float], value: float) -> tuple[float, float]:
+    ordered = [-math.inf, *sorted(levels), math.inf]
+    index = bisect_right(ordered, value)
+    return ordered[index - 1], ordered[index]

@@ -1,0 +1,82 @@
+"""How hot a simulated chip gets, and every time it is taken past an absolute maximum rating."""
+
+import math
+from collections import deque
+
+from procedures.datasheets import Part
+
+_AMBIENT = 25.0
+_HOTTEST_JUNCTION = 150.0
+_USUAL_THERMAL_RESISTANCE = 250.0
+# A current that lasts longer than this is held to the continuous rating.
+_LONGEST_PULSE = 0.1
+_MOST_FAULT_CURRENT = 0.010
+
+
+class Junction:
+    """The die's rise above ambient, as four thermal time constants from the die out to the air."""
+
+    def __init__(self, part: Part) -> None:
+        total = part.ratings.thermal_resistance or _USUAL_THERMAL_RESISTANCE
+        package = 0.15 * total
+        self._poles = ((0.8, 3e-4), (8.0, 0.015), (package, 0.7), (max(total - package - 8.8, 0.0), 30.0))
+        self._rises = [0.0] * len(self._poles)
+        self.rise = 0.0
+
+    def heat(self, watts: float, seconds: float) -> None:
+        self._rises = [
+            rise + (rise - watts * resistance) * math.expm1(-seconds / constant)
+            for rise, (resistance, constant) in zip(self._rises, self._poles, strict=True)
+        ]
+        self.rise = sum(self._rises)
+
+
+class RatingWatch:
+    """Adds a sentence to `excursions` the first time that this chip passes each rating."""
+
+    def __init__(self, part: Part, serial: str, excursions: list[str]) -> None:
+        self._ratings, self._serial, self._excursions = part.ratings, serial, excursions
+        self._passed: set[str] = set()
+        self._heavy_for = 0.0
+        self._clock = 0.0
+        self._joules: deque[tuple[float, float]] = deque()
+
+    def voltages(self, supply: float, middle: float, sense: float, drain: float) -> None:
+        ratings = self._ratings
+        if not ratings.supply_min <= supply <= ratings.supply_max:
+            self._record("VDD", supply, "V")
+        if not -0.3 <= middle <= supply + 0.3:
+            self._record("VC", middle, "V")
+        low, high = ratings.sense_range(supply)
+        if not low <= sense <= high:
+            self._record("the sense pin", sense, f"V, with VDD at {supply:.3g} V")
+        if drain > (ratings.drain_max or math.inf):
+            self._record("the drain", drain, "V")
+
+    def reversed_current(self, amperes: float) -> None:
+        if abs(amperes) > _MOST_FAULT_CURRENT:
+            self._record("the current through a reversed chip", abs(amperes), "A")
+
+    def load(self, amperes: float, watts: float, seconds: float, rise: float) -> None:
+        """Call for every stretch of time, with what the FETs carried in it."""
+        ratings = self._ratings
+        self._clock += seconds
+        if amperes > (ratings.pulse_current or math.inf):
+            self._record("the pulse current", amperes, "A")
+        heavy = amperes > (ratings.continuous_current or math.inf)
+        self._heavy_for = self._heavy_for + seconds if heavy else 0.0
+        if self._heavy_for > _LONGEST_PULSE:
+            self._record("the continuous current", amperes, "A")
+        if _AMBIENT + rise > _HOTTEST_JUNCTION:
+            self._record("the junction", _AMBIENT + rise, "°C")
+        if watts > 1e-3:
+            self._joules.append((self._clock, watts * min(seconds, 1.0)))
+            while self._joules[0][0] <= self._clock - 1.0:
+                self._joules.popleft()
+            if (average := sum(joules for _, joules in self._joules)) > (ratings.power or math.inf):
+                self._record("the power over one second", average, "W")
+
+    def _record(self, what: str, value: float, unit: str) -> None:
+        if what not in self._passed:
+            self._passed.add(what)
+            self._excursions.append(f"Chip {self._serial}: {what} reached {value:.4g} {unit}.")
