@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from procedures.datasheets import Conditions, Limits, Part
+from procedures.datasheets import Conditions, Limits, Part, expected
 
 # What such chips usually have, for a row that a part lacks or gives no typical value for.
 _USUAL = {
@@ -37,16 +37,18 @@ class Expected:
 def expect(part: Part, base: str, cell: int = 1) -> Expected:
     row = part.row(base, cell)
     limits = row.limits if row else Limits()
-    if limits == Limits() and base in ("VCR", "VDR"):
+    gap = {"VCR": "VHC", "VDR": "VHD"}.get(base)
+    if gap and part.row(gap) and limits.min is None and limits.max is None:
         return _from_hysteresis(part, base, cell)
     if limits == Limits() and base in _STANDS_IN:
         return expect(part, _STANDS_IN[base])
-    centre = _centre(limits, _USUAL.get(base, 0.0))
-    # With one limit, the window is as wide on the other side.
+    centre = (expected(row) if row else None) or _USUAL.get(base, 0.0)
+    # With one limit, the window is as wide on the other side, but stops at zero.
     reach = max((abs(limit - centre) for limit in (limits.min, limits.max) if limit is not None), default=0)
     reach = reach or abs(centre) * (0.02 if base in ("VCU", "VCR", "VDL", "VDR") else 0.3)
-    low = centre - reach if limits.min is None else limits.min
-    return Expected(low, centre, centre + reach if limits.max is None else limits.max)
+    low = centre - (min(reach, centre) if centre > 0 else reach) if limits.min is None else limits.min
+    high = centre + (min(reach, -centre) if centre < 0 else reach) if limits.max is None else limits.max
+    return Expected(low, centre, high)
 
 
 def nominal_wait(part: Part, delay: str) -> float:
@@ -64,18 +66,6 @@ def lowest_working_cell(part: Part) -> float:
     """Below this, a chip's outputs say nothing about its thresholds."""
     stated = (row.limits.min for row in part.other_rows if row.base == "VDD_RANGE")
     return max(next(stated, None) or 0.0, 1.5) + 0.1
-
-
-def _centre(limits: Limits, usual: float) -> float:
-    if limits.typ is not None:
-        return limits.typ
-    if limits.min is not None and limits.max is not None:
-        return (limits.min + limits.max) / 2
-    if limits.max is not None:
-        return limits.max * (0.7 if limits.max > 0 else 1.4)
-    if limits.min is not None:
-        return limits.min * (1.15 if limits.min > 0 else 0.7)
-    return usual
 
 
 def _from_hysteresis(part: Part, base: str, cell: int) -> Expected:

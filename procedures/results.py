@@ -49,3 +49,25 @@ class Reading:
     `{"kind": "capture", "start": s, "end": s, "traces": [{"name": "VDD", "unit": "V", "times": [...],
     "values": [...]}, ...]}`: the stimulus, then the response, thinned. An edge not found is None.
     """
+
+
+class NoValue(Exception):
+    """A measurement ended without a value, through no fault of the bench."""
+
+    status: Status
+
+    def __init__(self, en: str, zh: str, evidence: Mapping[str, Any] | None = None) -> None:
+        super().__init__(en)
+        self.note, self.evidence = Text(en, zh), evidence
+
+
+class ChipFault(NoValue):
+    """The chip did not do what it must for there to be a value."""
+
+    status = Status.FAILED
+
+
+class OutOfReach(NoValue):
+    """This station cannot take this chip to where the value is, or not safely."""
+
+    status = Status.NOT_MEASURED

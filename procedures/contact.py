@@ -1,0 +1,78 @@
+"""A low-current look at the socket, to tell a bad contact from a bad chip before any test begins."""
+
+from instruments import InstrumentError
+from procedures.expectations import expect, nominal_wait
+from procedures.methods.currents import read_source_current
+from procedures.results import Contact
+from procedures.rig.context import not_delivered
+from procedures.rig.rig import Rig
+from procedures.rig.sense import SmuSense
+from procedures.rig.switches import Gate
+
+# Above a protection diode's drop, yet so little above it that R1 keeps the current to a few milliamperes.
+_PROBING_VOLTAGE = 1.2
+_SHORTED_BELOW, _DIODE_BELOW = 0.35, 0.9
+_SIGN_OF_LIFE = 2e-7
+_PULLED_UP_BY = 1.2e-3
+
+
+def check_contact(rig: Rig) -> Contact:
+    rig.prepare()
+    rig.cells.set_all(_PROBING_VOLTAGE / rig.part.cells)
+    supply = _supply_pin(rig)
+    if supply is not None and supply < _DIODE_BELOW:
+        _confirm_cells(rig)
+        return Contact.SHORTED if supply < _SHORTED_BELOW else Contact.REVERSED
+    rig.power_up()
+    rig.wait_for_release()
+    if any(rig.switches.is_on(gate) for gate in rig.switches.visible) or _something_is_there(rig):
+        return Contact.GOOD
+    _confirm_cells(rig)
+    return Contact.EMPTY
+
+
+def _supply_pin(rig: Rig) -> float | None:
+    """VDD at the pin, or None if this setup has nothing that shows it."""
+    context, setup, cells = rig.context, rig.setup, rig.cells
+    meters = [meter for n in cells.outputs if (meter := context.meter(setup.cell_meter(n)))]
+    if len(meters) == rig.part.cells and context.fixture.meter_at == "pin":
+        rig.timeline.settle()
+        return sum(meter.read_voltage(cells.highest).value for meter in meters)
+    if probe := setup.vdd_probe:
+        context.show(probe, -0.2, 1.2 * _PROBING_VOLTAGE)
+        rig.timeline.settle()
+        return context.scope(probe).read_level(probe.number).value
+    if ammeter := context.meter(setup.ammeter):
+        rig.timeline.settle()
+        ohms = context.fixture.supply_resistor
+        return _PROBING_VOLTAGE - ohms * ammeter.read_current(1.1 * _PROBING_VOLTAGE / ohms).value
+    return None
+
+
+def _confirm_cells(rig: Rig) -> None:
+    """A supply that is not delivering must not be taken for a short."""
+    for (n, output), channel in zip(rig.cells.outputs.items(), rig.setup.cells, strict=True):
+        if output.source.is_limited():
+            raise InstrumentError(f"{channel} is at its current limit. Check the cell's bleeder.")
+        sample = output.source.read_voltage()
+        if sample and abs(sample.value - output.level) > 0.1:
+            raise not_delivered(f"Cell {n}'s supply", output.level, sample.value, channel)
+
+
+def _something_is_there(rig: Rig) -> bool:
+    """For a socket whose switches all read off: is that a dead chip, or none?"""
+    setup, fixture = rig.setup, rig.context.fixture
+    if setup.od_probe:
+        share = setup.od_probe.resistance / (setup.od_probe.resistance + fixture.presence_resistor)
+        return rig.switches.read_gate(Gate.DISCHARGE).value < 0.6 * share * rig.cells.total
+    if ammeter := rig.context.meter(setup.ammeter):
+        return ammeter.read_current(1e-4).value > _SIGN_OF_LIFE
+    # An overdischarged chip pulls its sense pin up.
+    rig.cells.set_all(max(round(expect(rig.part, "VDL").low - 0.3, 2), rig.cells.lowest))
+    rig.timeline.settle(nominal_wait(rig.part, "TOD"))
+    if setup.feed and rig.switches.visible:
+        return rig.switches.read_feed() > 1.03 * rig.switches.feed_voltage() + _PULLED_UP_BY
+    if isinstance(rig.sense, SmuSense) and not setup.load:
+        return -read_source_current(rig.sense.output.source).value > _SIGN_OF_LIFE
+    # With no way to tell, the measurements must speak for themselves.
+    return not rig.switches.visible

@@ -1,0 +1,64 @@
+"""The safety envelope. Every level and every pulse passes here before it is sent."""
+
+import math
+
+from procedures.datasheets import Ratings
+from procedures.results import OutOfReach
+
+# One pulse of this energy warms a SOT-23 die by some tens of kelvin at most.
+_PULSE_ENERGY = 0.08
+
+
+class Envelope:
+    """A part's absolute maximum ratings, and what is being applied now. Give levels with their errors."""
+
+    def __init__(self, ratings: Ratings) -> None:
+        self._ratings = ratings
+        self._least_supply = self._most_supply = 0.0
+        self._sense: dict[str, tuple[float, float]] = {}
+
+    @property
+    def highest_supply(self) -> float:
+        return self._ratings.supply_max
+
+    def sense_range(self) -> tuple[float, float]:
+        """What the sense pin may see with the cells as they are."""
+        return self._ratings.sense_range(self._most_supply)[0], self._ratings.sense_range(self._least_supply)[
+            1
+        ]
+
+    def admit_supply(self, volts: float, error: float) -> None:
+        least, most = max(volts - error, 0.0), volts + error
+        _require("VDD", most, 0.0, self._ratings.supply_max, "V")
+        low, high = self._ratings.sense_range(most)[0], self._ratings.sense_range(least)[1]
+        for levels in self._sense.values():
+            for level in levels:
+                _require("VM", level, low, high, "V")
+        self._least_supply, self._most_supply = least, most
+
+    def admit_sense(self, source: str, lowest: float, highest: float) -> None:
+        """The extremes that a source can put on the sense pin from now on, even with the chip switched off."""
+        for level in (lowest, highest):
+            _require("VM", level, *self.sense_range(), "V")
+        self._sense[source] = (lowest, highest)
+
+    def admit_drain(self, volts: float) -> None:
+        _require("the drain", volts, 0.0, self._ratings.drain_max or 0.0, "V")
+
+    def highest_pulse(self, width: float, ohms: float) -> float:
+        return min(self._ratings.pulse_current or math.inf, math.sqrt(_PULSE_ENERGY / (ohms * width)))
+
+    def longest_pulse(self, amperes: float, ohms: float) -> float:
+        return _PULSE_ENERGY / (amperes**2 * ohms)
+
+    def admit_pulse(self, amperes: float, width: float, ohms: float) -> None:
+        _require("the FETs", amperes, 0.0, self.highest_pulse(width, ohms) * (1 + 1e-9), "A")
+
+
+def _require(where: str, level: float, low: float, high: float, unit: str) -> None:
+    if not low <= level <= high:
+        bound = high if level > high else low
+        raise OutOfReach(
+            f"This would take {where} to {level:.3g} {unit}, past the safe {bound:.3g} {unit}.",
+            f"该测试会使被测端达到 {level:.3g} {unit}，超出安全值 {bound:.3g} {unit}。",
+        )

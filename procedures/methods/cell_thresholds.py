@@ -1,0 +1,155 @@
+"""VCU, VCR, VDL and VDR, their hysteresis, and the delays TOC and TOD."""
+
+from functools import partial
+
+from instruments import InstrumentError
+from procedures.datasheets import Row, Text
+from procedures.edges import capture_evidence, find_edge, noise
+from procedures.expectations import expect
+from procedures.methods.cell_steps import OVERDRIVE, Side, dwell, first_trip, force_trip, timed_step
+from procedures.methods.common import RESOLUTION, Threshold, conclude, delay_reading, require_found
+from procedures.results import Reading
+from procedures.rig.rig import RELEASE_WAIT, Rig
+from procedures.search import Hunt, Search, Sweep
+from procedures.uncertainty import Estimate, within
+
+_LEAST_OVERDRIVE = 0.25
+# A release is looked for until this close to where the opposite fault may begin.
+_CLEAR_OF_THE_OTHER_FAULT = 0.1
+_SCOPE_LINEARITY = 0.005
+
+
+def detect_threshold(side: Side, rig: Rig, row: Row) -> Reading:
+    """The cell voltage which, held for the delay, switches the chip off."""
+    return detection(rig, side, row.cell).reading(row)
+
+
+def release_threshold(side: Side, rig: Rig, row: Row) -> Reading:
+    """The cell voltage at which a tripped chip switches back on, with no load or charger attached."""
+    return release(rig, side, row.cell).reading(row)
+
+
+def hysteresis(side: Side, rig: Rig, row: Row) -> Reading:
+    tripped, released = detection(rig, side, row.cell), release(rig, side, row.cell)
+    return (tripped.estimate - released.estimate).times(side.sign).reading(row.name, None, released.evidence)
+
+
+def detect_delay(side: Side, rig: Rig, row: Row) -> Reading:
+    """From VDD crossing this chip's own threshold to the switch, in one capture."""
+    step = first_trip(rig, side)
+    threshold, note = detection(rig, side, step.cell).level, Text()
+    further = side.past(rig, threshold, OVERDRIVE)
+    if side.sign * (step.level - threshold) < _LEAST_OVERDRIVE and side.sign * (further - step.level) > 0.05:
+        rig.begin()
+        step = timed_step(rig, side, step.cell, further, 1.2 * step.took)
+        note = Text(
+            f"The step was extended to {further:g} V, to go well past this chip's threshold.",
+            f"为充分越过该芯片的阈值，阶跃已加大到 {further:g} V。",
+        )
+    capture = step.capture
+    assert capture
+    assert capture.response is not None
+    # The share of the step is the same on the scope as on the supply, whatever the errors of either.
+    vdd, (low, high) = capture.traces["VDD"], capture.plateaus
+    level = low + (high - low) * (threshold - rig.part.rest) / (step.level - rig.part.rest)
+    doubt = side.sign * max(noise(vdd), _SCOPE_LINEARITY * abs(high - low))
+    early, start, late = (
+        find_edge(vdd, level + shift, rising=side.sign > 0) for shift in (-doubt, 0.0, doubt)
+    )
+    if start is None:
+        raise InstrumentError(f"{rig.setup.vdd_probe} does not show VDD crossing the threshold.")
+    tail = rig.cells.outputs[step.cell].edge(side.sign > 0)
+    edge = tail if early is None or late is None else (late - early) / 2
+    terms = {"sample interval": within(vdd.interval / 2) * 2**0.5, "edge": edge}
+    evidence = capture_evidence(capture.traces, start, capture.response)
+    typical = expect(rig.part, side.delay).centre
+    return delay_reading(row, Estimate(capture.response - start, terms), typical, note, evidence)
+
+
+def detection(rig: Rig, side: Side, cell: int) -> Threshold:
+    def find() -> Threshold:
+        hunt = _hunts(rig, side, cell)[0]
+        require_found(hunt)
+        rig.chip.hints[f"{side.detect}{cell}"] = hunt.level
+        rig.disturb()
+        return conclude(hunt, hunt.estimate(partial(rig.cells.unmetered, cell)))
+
+    return rig.chip.once(f"{side.detect}{cell}", find)
+
+
+def release(rig: Rig, side: Side, cell: int) -> Threshold:
+    def find() -> Threshold:
+        detection(rig, side, cell)
+        detect, hunt = _hunts(rig, side, cell)
+        _alternate(rig, side, cell, detect, hunt)
+        require_found(hunt)
+        rig.chip.hints[f"{side.release}{cell}"] = hunt.level
+        rig.disturb()
+        return conclude(hunt, hunt.estimate(partial(rig.cells.unmetered, cell, overdischarged=side.sign < 0)))
+
+    return rig.chip.once(f"{side.release}{cell}", find)
+
+
+def thresholds(rig: Rig, side: Side) -> tuple[float, float]:
+    """Where the first cell detects and releases, as it is set, found in this setup or an earlier one."""
+    if f"{side.release}1" not in rig.chip.hints:
+        release(rig, side, 1)
+    return rig.chip.hints[f"{side.detect}1"], rig.chip.hints[f"{side.release}1"]
+
+
+def _hunts(rig: Rig, side: Side, cell: int) -> tuple[Hunt, Hunt]:
+    """The finished search for a detect threshold, and that for its release, which may be finished too."""
+
+    def run() -> tuple[Hunt, Hunt]:
+        dwell(rig, side)
+        rig.prepare()
+        part, step = rig.part, side.sign * rig.cells.outputs[cell].step(RESOLUTION)
+        other = expect(part, "VDL", cell).high if side.sign > 0 else expect(part, "VCU", cell).low
+        furthest, nearest = side.furthest(rig), other + side.sign * _CLEAR_OF_THE_OTHER_FAULT
+        detect, back = (
+            rig.hunt(Sweep(f"{base}{cell}", "V", expect(part, base, cell), *course))
+            for base, course in (
+                (side.detect, (step, part.rest, furthest)),
+                (side.release, (-step, furthest, nearest)),
+            )
+        )
+        # Each trip sets up a try at the release for nothing, and each release a try at the trip.
+        rows = (part.row(base, cell) for base in (side.release, "VHC" if side.sign > 0 else "VHD"))
+        together = rig.search is Search.FAST and any(row and row.name in rig.chip.wanted for row in rows)
+        _alternate(rig, side, cell, detect, back if together else None)
+        return detect, back
+
+    return rig.chip.once(f"{side.detect}{cell} searches", run)
+
+
+def _alternate(rig: Rig, side: Side, cell: int, detect: Hunt, back: Hunt | None) -> None:
+    """Try detect levels while the chip is on and release levels while it is off, until both are done."""
+    wait, tripped = dwell(rig, side), None
+
+    def holds_off(hunt: Hunt, level: float, seconds: float) -> bool:
+        rig.disturb()
+        rig.cells.set({cell: level})
+        measured = rig.cells.read(cell, overdischarged=hunt is back and side.sign < 0)
+        rig.timeline.settle(seconds)
+        off = not rig.switches.is_on(side.gate)
+        hunt.record(level, off == (hunt is detect), measured)
+        return off
+
+    while True:
+        onward = detect.next_level()
+        backward = back.next_level() if back and (onward is not None or detect.found) else None
+        if onward is None and backward is None:
+            return
+        if tripped is None:
+            rig.begin()
+            tripped = False
+        if tripped and back and backward is not None:
+            tripped = holds_off(back, backward, RELEASE_WAIT)
+        elif tripped:
+            rig.restore(side.gate)
+            tripped = False
+        elif onward is not None:
+            tripped = holds_off(detect, onward, wait)
+        else:
+            force_trip(rig, side, cell, detect.level)
+            tripped = True

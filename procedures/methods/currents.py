@@ -1,0 +1,141 @@
+"""Small currents: the supply's in each state, the step in it that gives VSHORT away, and the FETs' leakage."""
+
+from instruments import InstrumentError, Source
+from procedures.datasheets import Row, Text
+from procedures.expectations import expect, nominal_wait
+from procedures.methods.common import COARSE_RESOLUTION, amount, conclude, condition_note, require_found
+from procedures.results import ChipFault, OutOfReach, Reading, Status
+from procedures.rig.rig import Rig
+from procedures.rig.sense import SmuSense
+from procedures.search import Sweep
+from procedures.uncertainty import Estimate, within
+
+# Through the board, the open relays and a source meter that is off.
+_FIXTURE_LEAKAGE = 2e-9
+_FALLING_ASLEEP = 0.1
+_LEAST_STEP_IN_CURRENT = 1e-7
+_USUAL_BREAKDOWN_CURRENT = 250e-6
+_INDIRECT = Text(
+    "Indirect: the VM level at which the overdischarged chip wakes, seen in its supply current.",
+    "间接测量：由电源电流的跳变得到过放电状态下芯片退出休眠的 VM 电压。",
+)
+
+
+def supply_current(rig: Rig, row: Row) -> Reading:
+    """IDD, in the normal state with the sense pin at VSS."""
+    met = rig.begin(row.conditions.cell)
+    return read_supply_current(rig).reading(row.name, condition_note(met, row.conditions.cell, rig.home))
+
+
+def overdischarged_current(rig: Rig, row: Row) -> Reading:
+    """IPD, with the sense pin free to rise to VDD."""
+    overdischarge(rig, row.conditions.cell)
+    if rig.sense:
+        rig.sense.off()
+    rig.timeline.settle(_FALLING_ASLEEP)
+    return read_supply_current(rig).reading(row.name)
+
+
+def wake_level(rig: Rig, row: Row) -> Reading:
+    """VSHORT, on a part that also uses it as the level at which it leaves sleep."""
+    sense = rig.sense
+    assert isinstance(sense, SmuSense)
+    overdischarge(rig, expect(rig.part, "VDL").low - 0.2)
+    top = min(sense.reach(1), rig.cells.total - 0.05)
+    span = 3 * expect(rig.part, "IDD").high
+
+    def own_current(level: float) -> float:
+        """Less what only passes through the pull-up."""
+        sense.hold(level)
+        rig.wait_for_release()
+        return read_supply_current(rig, span).value + read_source_current(sense.output.source).value
+
+    sense.hold(0.1)
+    span = 1.5 * read_supply_current(rig).value + 1e-6
+    awake, asleep = own_current(0.1), own_current(top)
+    if abs(awake - asleep) < _LEAST_STEP_IN_CURRENT:
+        raise OutOfReach(
+            f"The supply current shows no step with VM up to {top:.2f} V, so the wake level cannot be seen.",
+            f"VM 升至 {top:.2f} V 时电源电流仍无跳变，无法得到退出休眠的电压。",
+        )
+    hunt = rig.hunt(Sweep("VSHORT", "V", expect(rig.part, "VSHORT"), sense.step(COARSE_RESOLUTION), 0.1, top))
+    hunt.run(lambda level: ((own_current(level) - awake) / (asleep - awake) > 0.5, None))
+    require_found(hunt)
+    return conclude(hunt, hunt.estimate(sense.unmetered), _INDIRECT).reading(row)
+
+
+def leakage(rig: Rig, row: Row) -> Reading:
+    """IDSS. Both FETs share the drain, so this is the sum of the two."""
+    limit = max(100 * (row.limits.max or 1e-6), 1e-4)
+    current, limited = _drain_current(
+        rig, row.conditions.drain or 0.8 * (rig.part.ratings.drain_max or 0), limit
+    )
+    if limited:
+        raise ChipFault(
+            f"The FETs leak more than {amount(limit, 'A')}.", f"FET 漏电流超过 {amount(limit, 'A')}。"
+        )
+    return current.plus(0.0, {"leakage": within(_FIXTURE_LEAKAGE)}).reading(row.name)
+
+
+def breakdown(rig: Rig, row: Row) -> Reading:
+    """BVDS lies beyond the rating, so it is not searched for: the FETs must hold off its minimum."""
+    volts, most = (
+        row.limits.min or expect(rig.part, "BVDS").low,
+        row.conditions.current or _USUAL_BREAKDOWN_CURRENT,
+    )
+    current, _ = _drain_current(rig, volts, 1.2 * most)
+    flows = amount(current.value, "A")
+    note = Text(f"{flows} flows at {volts:g} V.", f"{volts:g} V 时电流为 {flows}。")
+    return Reading(row.name, Status.PASSED if current.value < most else Status.FAILED, note=note)
+
+
+def overdischarge(rig: Rig, cell: float | None) -> None:
+    """Take every cell to a level below VDL, without needing to see the switch."""
+    rig.begin()
+    rig.disturb()
+    level = cell or expect(rig.part, "VDL").low - 0.3
+    if known := [rig.chip.hints[key] for n in rig.cells.outputs if (key := f"VDL{n}") in rig.chip.hints]:
+        level = min(level, max(known) - 0.05)
+    rig.cells.set_all(round(level, 2))
+    rig.timeline.settle(rig.chip.hints.get("TOD", 4 * nominal_wait(rig.part, "TOD")))
+
+
+def read_supply_current(rig: Rig, span: float | None = None) -> Estimate:
+    """On the range for `span`, or else on the best one, coming down to it so that nothing overloads."""
+    meter = rig.context.meter(rig.setup.ammeter)
+    assert meter
+    rig.timeline.settle()
+    for cell in rig.cells.outputs:
+        rig.cells.read(cell)
+    if span is None:
+        try:
+            rough = meter.read_current(1e-3)
+        except InstrumentError:
+            rough = meter.read_current(rig.cells.total / rig.context.fixture.supply_resistor)
+        span = 1.05 * abs(rough.value) + rough.limit + 4 * rough.noise
+    return Estimate.of(meter.read_current(span)).plus(0.0, {"leakage": within(_FIXTURE_LEAKAGE)})
+
+
+def read_source_current(source: Source) -> Estimate:
+    sample = source.read_current()
+    if sample is None:
+        raise InstrumentError("The source meter is off when it should be on.")
+    return Estimate.of(sample)
+
+
+def _drain_current(rig: Rig, volts: float, limit: float) -> tuple[Estimate, bool]:
+    """With the cell at 0 V, so that both gates are. Also returns whether the source was at its limit."""
+    drain = rig.switches.drain
+    assert drain
+    rig.prepare()
+    rig.disturb()
+    drain.off()
+    rig.cells.flatten()
+    rig.timeline.settle()
+    drain.source.configure(volts, limit)
+    rig.context.envelope.admit_drain(volts + drain.error(volts))
+    drain.move(volts)
+    rig.timeline.settle(_FALLING_ASLEEP)
+    result = read_source_current(drain.source), drain.source.is_limited()
+    drain.off()
+    return result

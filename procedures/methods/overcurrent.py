@@ -1,0 +1,203 @@
+"""The over-current thresholds: VDIP, VSHORT, VCIP, and the trips in amperes."""
+
+from functools import partial
+
+from procedures.datasheets import Row, Text
+from procedures.expectations import conditions, expect, nominal_wait
+from procedures.heating import MODEL_ERROR, RON_PER_KELVIN
+from procedures.methods.common import (
+    COARSE_RESOLUTION,
+    CURRENT_RESOLUTION,
+    RESOLUTION,
+    Threshold,
+    conclude,
+    condition_note,
+    never_switched,
+    require_found,
+)
+from procedures.methods.stages import (
+    Stage,
+    furthest,
+    is_own_trip,
+    longest,
+    nominal_width,
+    scout,
+    stage_of,
+    window,
+)
+from procedures.results import Reading
+from procedures.rig.context import not_delivered
+from procedures.rig.power import HOLDING_CURRENT
+from procedures.rig.pulses import METERED_WIDTH, Shot, edge_time, fet_ohms, meter_pulse, shoot
+from procedures.rig.rig import Rig
+from procedures.rig.sense import PulsedSense
+from procedures.search import Hunt, Search, Sweep
+from procedures.uncertainty import Estimate, within
+
+_LEAST_SENSE = 0.01
+# A metered pulse stays this far under the threshold, since a trip would overload the meter.
+_METERED_SHARE = 0.95
+
+
+def trip_threshold(rig: Rig, row: Row) -> Reading:
+    stage = stage_of(rig.part, row.base)
+    assert stage
+    return threshold(rig, stage)[0].reading(row)
+
+
+def threshold(rig: Rig, stage: Stage) -> tuple[Threshold, Shot | None]:
+    """A stage's threshold, and the lowest pulse that tripped it if it was found by pulses."""
+
+    def find() -> tuple[Threshold, Shot | None]:
+        if stage.slower:
+            threshold(rig, stage.slower)
+        wanted = conditions(rig.part, stage.threshold).cell
+        note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
+        found = (
+            _by_pulses(rig, stage, note)
+            if rig.power or stage.slower
+            else (_by_levels(rig, stage, note), None)
+        )
+        rig.chip.hints[stage.threshold] = found[0].estimate.value
+        rig.chip.hints[f"{stage.threshold} level"] = found[0].level
+        return found
+
+    return rig.chip.once(stage.threshold, find)
+
+
+def can_pulse(rig: Rig, stage: Stage) -> bool:
+    return bool(isinstance(rig.sense, PulsedSense) and rig.setup.sense_probe and stage.gate.probe(rig.setup))
+
+
+def _by_levels(rig: Rig, stage: Stage, note: Text) -> Threshold:
+    """Nothing trips below a first stage, so it can be found with steady levels, each read on the meter."""
+    sense, stated = rig.sense, expect(rig.part, stage.threshold)
+    assert sense
+    took = _time_to_trip(rig, stage)
+    wait = max(nominal_wait(rig.part, stage.delay), 1.15 * took)
+    rig.chip.hints[stage.delay] = took
+
+    def attempt(level: float) -> tuple[bool, Estimate | None]:
+        rig.disturb()
+        sense.hold(level)
+        measured = sense.read()
+        rig.timeline.settle(wait)
+        if tripped := not rig.switches.is_on(stage.gate):
+            rig.restore(stage.gate)
+        return tripped, measured
+
+    rig.restore()
+    step = sense.step(stage.sign * RESOLUTION)
+    hunt = rig.hunt(
+        Sweep(stage.threshold, "V", stated, step, stage.sign * _LEAST_SENSE, sense.reach(stage.sign))
+    )
+    hunt.run(attempt)
+    require_found(hunt)
+    return conclude(hunt, hunt.estimate(sense.unmetered), note)
+
+
+def _time_to_trip(rig: Rig, stage: Stage) -> float:
+    nominal, stated = nominal_wait(rig.part, stage.delay), expect(rig.part, stage.threshold)
+    if can_pulse(rig, stage):
+        shot = scout(rig, stage)
+        # A trip that came too soon for this stage may still be its own. Too short a pulse costs nothing.
+        return shot.trip_after or nominal
+    assert rig.sense
+    reach = rig.sense.reach(stage.sign)
+    for level in (stage.sign * min(2 * abs(stated.centre), abs(reach)), reach):
+        rig.disturb()
+        rig.sense.hold(level)
+        if (took := rig.poll(stage.gate, 20 * nominal)) is not None:
+            return took
+    raise never_switched(reach, "V", stated, stage.sign > 0)
+
+
+def _by_pulses(rig: Rig, stage: Stage, note: Text) -> tuple[Threshold, Shot]:
+    """Search on the height of pulses that outlast this stage's delay, but not a slower stage's."""
+    first = scout(rig, stage)
+    assert first.trip_after is not None
+    width = 1.12 * first.trip_after + edge_time(rig, first.level) + 12 * first.interval
+    if rig.search is not Search.FAST or not is_own_trip(rig.part, stage, first):
+        width = max(width, nominal_width(rig, stage, first.level))
+    width = min(width, longest(rig, stage, first.level))
+    shots: dict[float, Shot] = {}
+
+    def attempt(level: float) -> tuple[bool, None]:
+        shots[level] = shot = shoot(rig, level, width, stage.gate)
+        return shot.trip is not None, None
+
+    hunt = rig.hunt(_sweep(rig, stage, width))
+    hunt.run(attempt)
+    require_found(hunt)
+    lowest = shots[hunt.switching_level]
+    assert lowest.trip_after is not None
+    own = is_own_trip(rig.part, stage, first)
+    rig.chip.hints[stage.delay] = min(first.trip_after, lowest.trip_after) if own else lowest.trip_after
+    if rig.power is None:
+        return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note), lowest
+
+    # The chip trips if it is past its threshold one delay before the pulse ends. That is the warmth that counts.
+    watts = hunt.level**2 * fet_ohms(rig)
+    earlier = (lowest.warmth + shots[hunt.quiet_level].warmth) / 2
+    rise = earlier + rig.chip.heating.rise(watts, width - rig.chip.hints[stage.delay])
+    if stage.in_amperes:
+        return conclude(hunt, _amperes(rig, hunt, rise), note), lowest
+    volts = _fet_volts(rig, hunt, rise)
+    return Threshold(hunt.level, volts, hunt.evidence("V", volts.value / hunt.level), note), lowest
+
+
+def _sweep(rig: Rig, stage: Stage, width: float) -> Sweep:
+    stated = window(rig, stage)
+    if rig.power:
+        wanted = CURRENT_RESOLUTION * stated.centre if stage.in_amperes else RESOLUTION / fet_ohms(rig)
+        resolution = rig.power.load.spec.resolution
+        step, least = (
+            max(round(wanted / resolution), 1) * resolution,
+            max(0.2 * stated.low, 4 * HOLDING_CURRENT),
+        )
+    else:
+        assert rig.sense
+        step, least = rig.sense.step(COARSE_RESOLUTION), _LEAST_SENSE
+    if stage.slower:
+        least = rig.chip.hints[f"{stage.slower.threshold} level"]
+    return Sweep(stage.threshold, "A" if rig.power else "V", stated, step, least, furthest(rig, stage, width))
+
+
+def _sense_level(rig: Rig, level: float) -> Estimate:
+    assert rig.sense
+    if not rig.setup.sense_meter:
+        return rig.sense.unmetered(level)
+    return _plausible(rig, meter_pulse(rig, level)[0], level)
+
+
+def _plausible(rig: Rig, metered: Estimate, expected: float) -> Estimate:
+    if abs(metered.value / expected - 1) > 0.1:
+        raise not_delivered(
+            "The sense meter", expected, metered.value, rig.setup.load or rig.setup.sense_generator
+        )
+    return metered
+
+
+def _amperes(rig: Rig, hunt: Hunt, rise: float) -> Estimate:
+    """A warm FET trips early, unless the chip compensates. No datasheet says, so half is corrected."""
+    assert rig.power
+    accuracy = rig.power.load.spec.accuracy
+    current = hunt.estimate(lambda level: Estimate(level, {"load": within(accuracy.at(level))}))
+    half = current.value * RON_PER_KELVIN * rise / 2
+    return current.plus(half, {"self-heating": within(half * (1 + MODEL_ERROR))})
+
+
+def _fet_volts(rig: Rig, hunt: Hunt, rise: float) -> Estimate:
+    """The VM that the tripping current makes, from a slightly lower pulse on the meter."""
+    assert rig.power
+    ohms, level = fet_ohms(rig), round(_METERED_SHARE * hunt.quiet_level, 3)
+    metered, earlier = meter_pulse(rig, level, ohms)
+    volts = _plausible(rig, metered, rig.power.sign * level * ohms).times(hunt.level / level)
+    warmer = rise - earlier - rig.chip.heating.rise(level**2 * ohms, METERED_WIDTH / 2)
+    shift = volts.value * RON_PER_KELVIN * warmer
+    terms = {
+        "search step": within(ohms * hunt.sweep.step / 2),
+        "self-heating": within(volts.value * RON_PER_KELVIN * MODEL_ERROR * max(abs(warmer), rise)),
+        "load": within(ohms * (1 - _METERED_SHARE) * rig.power.load.spec.accuracy.offset),
+    }
+    return volts.plus(shift, terms)

@@ -1,0 +1,168 @@
+"""The over-current delays: TDIP, TDIP2, TSHORT, TCIP, and the release delay TDIPR."""
+
+import math
+
+from instruments import InstrumentError, Trace
+from procedures.datasheets import Row, Text
+from procedures.edges import capture_evidence, find_edge, level_between
+from procedures.expectations import conditions, expect, nominal_wait
+from procedures.methods.common import amount, condition_note, delay_reading
+from procedures.methods.overcurrent import threshold
+from procedures.methods.stages import Stage, furthest, longest, nominal_width, scout, stage_of, stages
+from procedures.results import ChipFault, OutOfReach, Reading
+from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
+from procedures.rig.rig import Rig
+from procedures.uncertainty import Estimate, within
+
+# Heights to time a delay at, as multiples of the threshold. The lower are for stages that lie close.
+_OVERDRIVES = (1.25, 1.08, 1.02)
+_FEWEST_SAMPLES = 150
+# How far a real edge may stray from the straight line through its two marks, as a share of its length.
+_EDGE_BEND = 0.1
+_SECOND_PULSE = 0.97
+
+
+def trip_delay(rig: Rig, row: Row) -> Reading:
+    """From the pulse crossing this chip's own threshold to the switch."""
+    stage = stage_of(rig.part, row.base)
+    assert stage
+    if rig.power and stage.slower and not stage.in_amperes:
+        return _short_delay_at_full_current(rig, row, stage)
+    found, lowest = threshold(rig, stage)
+    wanted = conditions(rig.part, stage.delay).cell
+    note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
+    shot = _timed_shot(rig, stage, found.level, lowest)
+    return _reading(rig, row, stage, shot, found.level, note)
+
+
+def release_delay(rig: Rig, row: Row) -> Reading:
+    """From VM falling back through the first stage's threshold to the switch closing again."""
+    stage = stages(rig.part)[0]
+    found, _ = threshold(rig, stage)
+    watch = nominal_wait(rig.part, "TDIPR")
+    for _ in range(3):
+        rig.begin(pulsing=True)
+        level, width = 1.25 * found.level, 1.3 * rig.chip.hints[stage.delay]
+        release = _release_from_load if rig.power else _release_after_pulse
+        shot, start, end = release(rig, stage, level, width, watch)
+        evidence = capture_evidence(shot, start, end)
+        if end is not None:
+            delay = Estimate(end - start, {"sample interval": within(shot["VM"].interval / 2) * math.sqrt(2)})
+            return delay_reading(row, delay, expect(rig.part, "TDIPR").centre, Text(), evidence)
+        watch *= 8
+    waited = amount(watch / 8, "s")
+    raise ChipFault(
+        f"It had not recovered {waited} after the load was removed.",
+        f"移除负载 {waited} 后仍未恢复。",
+        evidence,
+    )
+
+
+def _timed_shot(rig: Rig, stage: Stage, level: float, lowest: Shot | None) -> Shot:
+    expected = (lowest and lowest.trip_after) or rig.chip.hints[stage.delay]
+
+    def serves(shot: Shot) -> bool:
+        """Whether it was this stage that tripped, clear of its threshold, and the capture is fine enough."""
+        took = shot.trip_after
+        return bool(
+            took
+            and took > 0.7 * expected - edge_time(rig, shot.level)
+            and took > _FEWEST_SAMPLES * shot.interval
+        )
+
+    first = scout(rig, stage)
+    if first.cell == rig.home and 1.1 < first.level / level < 2 and serves(first):
+        return first
+    shot = first
+    for overdrive in _OVERDRIVES:
+        width = min(
+            1.3 * expected + edge_time(rig, level * overdrive), longest(rig, stage, level * overdrive)
+        )
+        height = math.copysign(min(abs(level) * overdrive, abs(furthest(rig, stage, width))), level)
+        shot = shoot(rig, height, width, stage.gate)
+        if shot.trip is None:
+            shot = shoot(rig, height, longest(rig, stage, height), stage.gate)
+        if serves(shot):
+            break
+    if shot.trip is None:
+        raise InstrumentError(
+            f"The chip did not trip again at {shot.level:.3g}. Check the socket's contacts."
+        )
+    return shot
+
+
+def _reading(rig: Rig, row: Row, stage: Stage, shot: Shot, level: float, note: Text) -> Reading:
+    assert shot.trip is not None
+    start, share = shot.passes(level), level / shot.level
+    terms = {
+        "sample interval": shot.interval * math.sqrt(2 / 12 + (share - 0.5) ** 2),
+        "edge": within(_EDGE_BEND * (shot.passes(shot.level) - shot.passes(shot.floor))),
+    }
+    if stage.delay == "TSHORT" and stage.slower:
+        # Some chips start this timer at the first stage's threshold. Midway is right for both kinds.
+        half = (start - shot.passes(rig.chip.hints[f"{stages(rig.part)[0].threshold} level"])) / 2
+        start -= half
+        terms["timer start"] = within(half)
+    delay = Estimate(shot.trip - start, terms)
+    return delay_reading(row, delay, expect(rig.part, stage.delay).centre, note, shot.evidence(start))
+
+
+def _short_delay_at_full_current(rig: Rig, row: Row, stage: Stage) -> Reading:
+    """For FETs whose short-circuit level is in volts, and may be beyond any current that they can take."""
+    assert stage.slower
+    threshold(rig, stage.slower)
+    wanted = conditions(rig.part, stage.delay).cell
+    note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
+    level = furthest(rig, stage, nominal_wait(rig.part, stage.delay))
+    for width in dict.fromkeys((nominal_width(rig, stage, level), 2.5 * nominal_width(rig, stage, level))):
+        level = min(level, furthest(rig, stage, width))
+        if (shot := shoot(rig, level, width, stage.gate)).trip_after is not None:
+            # Were the threshold reached only as the FETs warm up, a lower pulse would trip much later.
+            lower = shoot(rig, _SECOND_PULSE * level, width, stage.gate).trip_after
+            if lower and abs(lower - shot.trip_after) < 0.1 * edge_time(rig, level):
+                return _reading(rig, row, stage, shot, level, note)
+            break
+    amperes, volts = amount(level, "A"), amount(level * fet_ohms(rig), "V")
+    raise OutOfReach(
+        f"The highest safe pulse, {amperes}, makes {volts}, which is not clearly past this chip's VSHORT.",
+        f"最大安全脉冲 {amperes} 仅产生 {volts}，未能明显超过该芯片的 VSHORT。",
+        shot.evidence(),
+    )
+
+
+_Release = tuple[dict[str, Trace], float, float | None]
+
+
+def _release_after_pulse(rig: Rig, stage: Stage, level: float, width: float, watch: float) -> _Release:
+    shot = shoot(rig, level, width, stage.gate, watch=width + watch)
+    stimulus = shot.traces["VM"]
+    start = find_edge(
+        stimulus, float(stimulus.volts[:10].mean()) + level / 2, rising=False, after=shot.marks[1]
+    )
+    if shot.trip is None or start is None:
+        raise InstrumentError(f"The chip did not trip again at {level:.3g} V. Check the socket's contacts.")
+    return shot.traces, start, find_edge(shot.traces["OD"], rig.cells.total / 2, rising=True, after=shot.trip)
+
+
+def _release_from_load(rig: Rig, stage: Stage, level: float, width: float, watch: float) -> _Release:
+    """With the load gone, VM drops to the feed's level, and from there to 0 V when the FETs close."""
+    power, probe, ohms = rig.power, rig.setup.sense_probe, fet_ohms(rig)
+    assert power
+    assert probe
+    crossing = level / 1.25 * ohms
+    rig.disturb()
+    power.arm(level, width, ohms)
+    power.fire(rig.chip.heating)
+    rig.timeline.busy_for(power.reaction + width)
+    rig.context.show(probe, -0.1 * crossing, 1.3 * crossing)
+    (trace,) = rig.capture((probe,), (crossing, False), (0.1 * watch, 1.2 * watch), power.release)
+    start = find_edge(trace, crossing, rising=False)
+    fed = (
+        None
+        if start is None
+        else level_between(trace, start + 2 * trace.interval, start + 12 * trace.interval)
+    )
+    if start is None or fed is None:
+        raise InstrumentError(f"{probe} does not show VM falling when the load goes off.")
+    end = find_edge(trace, fed - 0.5 * rig.switches.feed_voltage(), rising=False, after=start)
+    return {"VM": trace}, start, end

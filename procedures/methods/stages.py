@@ -1,0 +1,120 @@
+"""The over-current stages of a part, and a first pulse that trips each and shows about how soon."""
+
+import math
+from dataclasses import dataclass
+
+from procedures.datasheets import Part
+from procedures.expectations import Expected, conditions, expect, nominal_wait
+from procedures.methods.common import never_switched
+from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
+from procedures.rig.rig import Rig
+from procedures.rig.switches import Gate
+
+# A pulse for one stage ends this far into the delay of the stage before it.
+_SHARE_OF_SLOWER_DELAY = 0.7
+_LONGEST_WATCH = 2.0
+
+
+@dataclass(frozen=True)
+class Stage:
+    threshold: str
+    delay: str
+    sign: int = 1
+    slower: "Stage | None" = None
+    """The stage below it, which trips at a lower level but later."""
+
+    @property
+    def gate(self) -> Gate:
+        return Gate.DISCHARGE if self.sign > 0 else Gate.CHARGE
+
+    @property
+    def in_amperes(self) -> bool:
+        return self.threshold.startswith("I")
+
+
+def stages(part: Part) -> list[Stage]:
+    """The discharge stages from the lowest up, then the charge stage."""
+    found: list[Stage] = []
+    for names, delay in ((("VDIP", "IDIP"), "TDIP"), (("IDIP2",), "TDIP2"), (("VSHORT", "ISHORT"), "TSHORT")):
+        if name := next((name for name in names if part.row(name)), None):
+            found.append(Stage(name, delay, 1, found[-1] if found else None))
+    charge = next((name for name in ("VCIP", "ICIP", "VCHA") if part.row(name)), None)
+    if charge and part.behaviour.charge_overcurrent:
+        found.append(Stage(charge, "TCIP", -1))
+    return found
+
+
+def stage_of(part: Part, base: str) -> Stage | None:
+    return next((stage for stage in stages(part) if base in (stage.threshold, stage.delay)), None)
+
+
+def faster_than(part: Part, stage: Stage) -> Stage | None:
+    return next((other for other in stages(part) if other.slower == stage), None)
+
+
+def window(rig: Rig, stage: Stage) -> Expected:
+    """A stage's limits in the units that pulses are set in: volts on a sense pin, or positive amperes."""
+    stated = expect(rig.part, stage.threshold)
+    if rig.power is None or stage.in_amperes:
+        return stated
+    ohms = fet_ohms(rig)
+    low, high = sorted((abs(stated.low) / ohms, abs(stated.high) / ohms))
+    return Expected(low, abs(stated.centre) / ohms, high)
+
+
+def furthest(rig: Rig, stage: Stage, width: float) -> float:
+    """The highest pulse to try for this stage."""
+    if rig.power:
+        return min(rig.power.reach(width, fet_ohms(rig)), 2.2 * window(rig, stage).high)
+    assert rig.sense
+    return rig.sense.reach(stage.sign)
+
+
+def longest(rig: Rig, stage: Stage, level: float) -> float:
+    """The longest pulse that is safe, and that no slower stage can answer."""
+    bounds = [min(20 * nominal_wait(rig.part, stage.delay), _LONGEST_WATCH)]
+    if stage.slower:
+        bounds.append(_SHARE_OF_SLOWER_DELAY * rig.chip.hints[stage.slower.delay])
+    if rig.power:
+        bounds.append(rig.power.longest(level, fet_ohms(rig)))
+        if rig.part.ratings.pulse_current is None:
+            bounds.append(2 * expect(rig.part, stage.delay).centre + edge_time(rig, level))
+    return min(bounds)
+
+
+def nominal_width(rig: Rig, stage: Stage, level: float) -> float:
+    return min(nominal_wait(rig.part, stage.delay) + edge_time(rig, level), longest(rig, stage, level))
+
+
+def is_own_trip(part: Part, stage: Stage, shot: Shot) -> bool:
+    """Whether a trip came late enough to be this stage's, and not a faster one's."""
+    faster = faster_than(part, stage)
+    divide = (
+        math.sqrt(expect(part, stage.delay).centre * expect(part, faster.delay).centre) if faster else 0.0
+    )
+    return shot.trip_after is not None and shot.trip_after > divide
+
+
+def scout(rig: Rig, stage: Stage) -> Shot:
+    """The first of a few rising, lengthening pulses that trips the chip."""
+
+    def find() -> Shot:
+        rig.begin(conditions(rig.part, stage.threshold).cell, pulsing=True)
+        stated = window(rig, stage)
+        sign, centre = math.copysign(1, stated.centre), abs(stated.centre)
+        size = (
+            1.3 * centre if rig.power else max(1.35 * centre, 1.15 * max(abs(stated.low), abs(stated.high)))
+        )
+        if faster := faster_than(rig.part, stage):
+            size = min(size, math.sqrt(centre * window(rig, faster).centre))
+        top = abs(furthest(rig, stage, nominal_width(rig, stage, sign * size)))
+        while True:
+            level = sign * min(size, top)
+            for width in dict.fromkeys((nominal_width(rig, stage, level), longest(rig, stage, level))):
+                if (shot := shoot(rig, level, width, stage.gate)).trip is not None:
+                    return shot
+            if size >= top:
+                raise never_switched(level, "A" if rig.power else "V", stated, sign > 0, shot.evidence())
+            size *= 1.25 if rig.power else 2.0
+
+    return rig.chip.once(f"{stage.threshold} scout", find)

@@ -1,0 +1,82 @@
+"""Which setup measures each parameter, arranged so that an operator rewires as seldom as possible."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from procedures.datasheets import CATALOGUE, Part, Row, Text
+from procedures.methods.table import ORDER, method_for
+from procedures.wiring import Fixture, Setup
+
+# Past this many wirings, trying every combination would be slow, and the file's own order is used.
+_MOST_WIRINGS_TO_COMBINE = 12
+
+
+@dataclass(frozen=True)
+class Pass:
+    """What is done to every chip of the lot between two rewirings by hand."""
+
+    setup: str
+    """The setup that it starts in."""
+    prompt: str
+    parameters: tuple[str, ...]
+    setups: Mapping[str, str] = field(default_factory=dict)
+    """The setup for each parameter. Relays change between them."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    passes: tuple[Pass, ...]
+    unmeasurable: Mapping[str, Text]
+    """What the station lacks for each parameter that it cannot measure."""
+
+
+def make_plan(part: Part, fixture: Fixture, setups: Mapping[str, Setup], names: Collection[str]) -> Plan:
+    choices: dict[str, list[Setup]] = {}
+    unmeasurable: dict[str, Text] = {}
+    for row in (row for row in part.rows.values() if row.name in names):
+        wanted = method_for(part, row).needs
+        lacks = {
+            name: [need.what for need in wanted if not need.met_by(setup)] for name, setup in setups.items()
+        }
+        if able := [setups[name] for name, lacking in lacks.items() if not lacking]:
+            best = max(_sharpness(row, setup) for setup in able)
+            choices[row.name] = [setup for setup in able if _sharpness(row, setup) == best]
+        else:
+            unmeasurable[row.name] = _needs_note(min(lacks.values(), key=len))
+
+    prompts = _fewest_wirings(
+        list(dict.fromkeys(setup.prompt for setup in setups.values())), choices.values()
+    )
+    chosen = {name: next(each for each in able if each.prompt in prompts) for name, able in choices.items()}
+    places = {name: place for place, name in enumerate(setups)}
+    ordered = sorted(chosen, key=lambda name: (places[chosen[name].name], ORDER.index(part.rows[name].base)))
+    passes = []
+    for prompt in prompts:
+        if own := {name: chosen[name].name for name in ordered if chosen[name].prompt == prompt}:
+            passes.append(Pass(next(iter(own.values())), prompt, tuple(own), own))
+    return Plan(tuple(passes), unmeasurable)
+
+
+def _sharpness(row: Row, setup: Setup) -> bool:
+    """Whether the setup has the meter that this parameter's value would be read on."""
+    if CATALOGUE[row.base].per_cell or row.base.endswith("_HIGH"):
+        return bool(setup.cell_meter(row.cell))
+    if row.base in ("VDIP", "VSHORT", "VCIP", "VCHA", "V0CH"):
+        return bool(setup.sense_meter or setup.sense_smu)
+    return True
+
+
+def _fewest_wirings(prompts: list[str], choices: Collection[list[Setup]]) -> Collection[str]:
+    for size in range(len(prompts) if len(prompts) <= _MOST_WIRINGS_TO_COMBINE else 0):
+        for some in combinations(prompts, size):
+            if all(any(setup.prompt in some for setup in able) for able in choices):
+                return some
+    return prompts
+
+
+def _needs_note(lacking: list[Text]) -> Text:
+    return Text(
+        f"This needs {'; and '.join(text.en for text in lacking)}.",
+        f"需要{'；以及'.join(text.zh for text in lacking)}。",
+    )

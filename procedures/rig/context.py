@@ -1,0 +1,48 @@
+"""What every part of a rig shares: the part, the wiring, the instruments and the envelope."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import cast
+
+from instruments import Instrument, InstrumentError, Load, Meter, Scope
+from procedures.datasheets import Part
+from procedures.envelope import Envelope
+from procedures.rig.output import Output, Timeline
+from procedures.uncertainty import Corrections
+from procedures.wiring import Channel, Fixture, Probe, Setup
+
+
+@dataclass(frozen=True)
+class Context:
+    """The station has already been checked against its instruments, so each plays its role."""
+
+    part: Part
+    fixture: Fixture
+    setup: Setup
+    instruments: Mapping[str, Instrument]
+    corrections: Corrections
+    timeline: Timeline
+    envelope: Envelope
+
+    def output(self, channel: Channel, bleeder: float = 0.0) -> Output:
+        source = self.instruments[channel.instrument].outputs[channel.number]
+        return Output(source, self.timeline, bleeder, self.corrections.get(str(channel)))
+
+    def meter(self, channel: Channel | None) -> Meter | None:
+        return cast(Meter, self.instruments[channel.instrument]) if channel else None
+
+    def load(self, channel: Channel) -> Load:
+        return cast(Load, self.instruments[channel.instrument])
+
+    def scope(self, probe: Probe) -> Scope:
+        return cast(Scope, self.instruments[probe.instrument])
+
+    def show(self, probe: Probe, low: float, high: float) -> None:
+        self.scope(probe).set_channel(probe.number, probe.attenuation, low, high)
+
+
+def not_delivered(where: str, wanted: float, seen: float, source: Channel | None) -> InstrumentError:
+    return InstrumentError(
+        f"{where} read {seen:.3f} V where {source} should have put {wanted:.3f} V. Check the wiring, the "
+        "socket's contacts, the probe's factor, and that no output is at its current limit."
+    )

@@ -1,0 +1,42 @@
+"""What has been learnt about the chip in the socket, so that nothing is measured twice."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from procedures.datasheets import Ratings
+from procedures.heating import Heating
+from procedures.results import NoValue
+
+_Finding = TypeVar("_Finding")
+_Snapshot = tuple[dict[str, Any], dict[str, float]]
+
+
+class ChipMemory:
+    def __init__(self, ratings: Ratings) -> None:
+        self.heating = Heating(ratings)
+        self.hints: dict[str, float] = {}
+        """Roughly where thresholds and delays are, as the sources are set. Good in any setup."""
+        self.wanted: frozenset[str] = frozenset()
+        """The parameters that are still to be measured in this setup."""
+        self._findings: dict[str, Any] = {}
+
+    def once(self, key: str, find: Callable[[], _Finding]) -> _Finding:
+        """What `find` returned, or raised, the first time."""
+        if key not in self._findings:
+            try:
+                self._findings[key] = find()
+            except NoValue as outcome:
+                self._findings[key] = outcome
+        if isinstance(finding := self._findings[key], NoValue):
+            raise finding
+        return cast(_Finding, finding)
+
+    def change_setup(self) -> None:
+        """Findings carry the uncertainty of the setup that made them, so only the hints go on."""
+        self._findings = {}
+
+    def snapshot(self) -> _Snapshot:
+        return dict(self._findings), dict(self.hints)
+
+    def roll_back(self, snapshot: _Snapshot) -> None:
+        self._findings, self.hints = dict(snapshot[0]), dict(snapshot[1])

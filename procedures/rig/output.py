@@ -1,0 +1,82 @@
+"""Outputs that know when they will have settled, so that waits overlap with other work."""
+
+import math
+
+from instruments import Clock, Source
+from procedures.uncertainty import Correction, Estimate, within
+
+_SETTLED_WITHIN = 1e-4
+_TIME_CONSTANTS_IN_AN_EDGE = 4.6
+
+
+class Timeline:
+    """The time by which everything that has been asked for will have happened."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self._ready = 0.0
+
+    @property
+    def ready(self) -> float:
+        return self._ready
+
+    def busy_for(self, seconds: float) -> None:
+        self._ready = max(self._ready, self.clock.now() + seconds)
+
+    def settle(self, then: float = 0.0) -> None:
+        """Wait until all has been steady for `then` seconds."""
+        self.clock.sleep(self._ready + then - self.clock.now())
+
+
+class Output:
+    """A `Source` on a timeline. No call waits."""
+
+    def __init__(
+        self, source: Source, timeline: Timeline, bleeder: float, correction: Correction | None
+    ) -> None:
+        self.source, self._timeline, self._correction = source, timeline, correction
+        self._bleeder = bleeder or math.inf
+        self.level = 0.0
+        self.on = False
+
+    @property
+    def calibrated(self) -> bool:
+        return self._correction is not None
+
+    def error(self, volts: float) -> float:
+        return self.source.spec.accuracy.at(volts)
+
+    def step(self, wanted: float) -> float:
+        """The nearest step that it can make."""
+        resolution = self.source.spec.resolution
+        return max(round(wanted / resolution), 1) * resolution
+
+    def edge(self, rising: bool) -> float:
+        spec = self.source.spec
+        return spec.rise if rising else spec.fall_with(self._bleeder)
+
+    def move(self, volts: float) -> None:
+        before = self.level if self.on else 0.0
+        self.level = self.source.set_voltage(volts)
+        if not self.on:
+            self.source.switch(True)
+        if self.level != before or not self.on:
+            self._allow_for(self.level - before)
+        self.on = True
+
+    def off(self) -> None:
+        self.source.switch(False)
+        if self.on:
+            self._allow_for(-self.level)
+        self.on, self.level = False, 0.0
+
+    def estimate(self, volts: float) -> Estimate:
+        """What a setting really gives at the terminals."""
+        if self._correction:
+            return self._correction.apply(volts, self.source.spec.stability.at(volts))
+        return Estimate(volts, {"source": within(self.error(volts))})
+
+    def _allow_for(self, change: float) -> None:
+        constants = math.log(max(abs(change) / _SETTLED_WITHIN, 1.0))
+        tail = self.edge(change > 0) * max(constants / _TIME_CONSTANTS_IN_AN_EDGE, 1.0)
+        self._timeline.busy_for(self.source.spec.reaction + tail)

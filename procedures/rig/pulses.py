@@ -1,0 +1,227 @@
+"""Single pulses on the sense pin or through the FETs, each watched on the scope or the meter."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from instruments import InstrumentError, Trace
+from procedures.edges import capture_evidence, find_edge, level_between
+from procedures.expectations import expect
+from procedures.results import ChipFault
+from procedures.rig.context import not_delivered
+from procedures.rig.power import HOLDING_CURRENT
+from procedures.rig.rig import Rig
+from procedures.rig.sense import PulsedSense
+from procedures.rig.switches import Gate
+from procedures.uncertainty import Estimate, within
+
+_SCALE_RATIO = 1.5
+_LOWER_MARK, _UPPER_MARK = 0.25, 0.6
+METERED_WIDTH = 0.008
+# The most that the commands between starting a burst and the pulse itself should take.
+_BURST_SLACK = 0.12
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One pulse and what came of it. Times are the scope's."""
+
+    level: float
+    width: float
+    cell: float
+    traces: dict[str, Trace]
+    marks: tuple[float, float]
+    """When the edge passed its lower and its upper mark."""
+    floor: float
+    """The level that the pulse started from."""
+    trip: float | None
+    warmth: float
+    """The kelvin that earlier pulses had left in the chip."""
+
+    @property
+    def interval(self) -> float:
+        return self.traces["VM"].interval
+
+    @property
+    def trip_after(self) -> float | None:
+        return None if self.trip is None else self.trip - self.passes(self.floor)
+
+    def passes(self, level: float) -> float:
+        """When the edge passed a level. A load's and a generator's edges are straight."""
+        share = (level - self.floor) / (self.level - self.floor)
+        lower, upper = self.marks
+        return lower + (upper - lower) * (share - _LOWER_MARK) / (_UPPER_MARK - _LOWER_MARK)
+
+    def evidence(self, start: float | None = None) -> dict[str, Any]:
+        return capture_evidence(self.traces, self.passes(self.floor) if start is None else start, self.trip)
+
+
+def edge_time(rig: Rig, level: float) -> float:
+    return (rig.power or _pulsed(rig)).edge_time(level)
+
+
+def fet_ohms(rig: Rig) -> float:
+    """Roughly the FETs' resistance at the present cell voltage, to size pulses and the scope's scale by."""
+    typical = expect(rig.part, "RON").centre
+
+    def measure() -> float:
+        stage = (
+            expect(rig.part, "IDIP").low if rig.part.row("IDIP") else expect(rig.part, "VDIP").low / typical
+        )
+        amperes = max(min(0.25 * stage, 1.0), 3 * HOLDING_CURRENT)
+        ohms = abs(meter_pulse(rig, amperes, typical, span=10.0 * amperes * typical)[0].value) / amperes
+        if ohms > 8 * typical:
+            raise ChipFault(f"The FETs do not carry {amperes:.2g} A.", f"内置 FET 无法导通 {amperes:.2g} A。")
+        return ohms
+
+    return rig.chip.once(f"ohms at {rig.home}", measure) if rig.setup.sense_meter else typical
+
+
+def shoot(rig: Rig, level: float, width: float, gate: Gate, *, watch: float = 0.0) -> Shot:
+    """Fire one pulse from the normal state, watch it for at least `watch`, and leave the chip normal."""
+    if rig.power:
+        shot = _through_fets(rig, level, width, watch)
+        rig.restore(gate)
+        return shot
+    for _ in range(2):
+        if pulsed := _on_sense_pin(rig, level, width, gate, watch):
+            return pulsed
+        rig.restore()
+    raise ChipFault("The chip is already off when the pulse starts.", "脉冲开始前芯片已处于关断状态。")
+
+
+def meter_pulse(
+    rig: Rig, level: float, ohms: float = 1.0, *, span: float = 0.0, fine: bool = False
+) -> tuple[Estimate, float]:
+    """The voltage on VM in the middle of a pulse, and the kelvin that earlier pulses had left."""
+    meter = rig.context.meter(rig.setup.sense_meter)
+    assert meter
+    rig.disturb()
+    if rig.power:
+        rig.power.arm(level, METERED_WIDTH, ohms, fine=fine)
+        rig.power.wait_until_ready(rig.chip.heating)
+    else:
+        _pulsed(rig).arm(level, METERED_WIDTH)
+    rig.timeline.settle()
+    meter.start_burst(span or 1.3 * abs(level) * ohms, _BURST_SLACK + (rig.power or _pulsed(rig)).reaction)
+    warmth = rig.chip.heating.left_over(rig.clock.now())
+    _fire(rig)
+    burst = meter.fetch_burst()
+    rig.restore(Gate.DISCHARGE)
+    swing = np.abs(burst.volts - np.median(burst.volts))
+    inside = np.flatnonzero(swing > 0.8 * swing.max())
+    # The samples at each end may have caught an edge.
+    flat = burst.volts[inside[1:-1]]
+    if len(flat) < 2 or inside[-1] - inside[0] >= len(inside) or inside[-1] == len(swing) - 1:
+        raise InstrumentError(f"{rig.setup.sense_meter} did not catch the pulse. Check that it is on VM.")
+    value, noise = (
+        float(flat.mean()),
+        float(np.std(np.diff(burst.volts[swing < 0.1 * swing.max()]))) / math.sqrt(2),
+    )
+    terms = {
+        "meter": within(burst.accuracy.at(value) + burst.step / 2),
+        "noise": noise / math.sqrt(len(flat)),
+    }
+    return Estimate(value, terms), warmth
+
+
+def _pulsed(rig: Rig) -> PulsedSense:
+    assert isinstance(rig.sense, PulsedSense)
+    return rig.sense
+
+
+def _fire(rig: Rig) -> None:
+    if rig.power:
+        rig.power.fire(rig.chip.heating)
+    else:
+        _pulsed(rig).fire()
+
+
+def _full_scale(volts: float) -> float:
+    """One of a few scales, so that the scope is seldom set up again during a search."""
+    return math.copysign(_SCALE_RATIO ** math.ceil(math.log(abs(volts), _SCALE_RATIO)), volts)
+
+
+def _window(rig: Rig, level: float, width: float, watch: float) -> tuple[float, float]:
+    edge = edge_time(rig, level)
+    after = max(1.05 * width + edge, watch)
+    return 0.05 * after + edge, after
+
+
+def _on_sense_pin(rig: Rig, level: float, width: float, gate: Gate, watch: float) -> Shot | None:
+    """None if the chip was not in its normal state to begin with."""
+    sense_probe, gate_probe = rig.setup.sense_probe, gate.probe(rig.setup)
+    assert sense_probe
+    assert gate_probe
+    rig.disturb()
+    rig.timeline.settle()
+    _pulsed(rig).arm(level, width)
+    top = _full_scale(level)
+    rig.context.show(sense_probe, *sorted((-0.15 * top, 1.1 * top)))
+    rig.switches.show_gate(gate_probe)
+    rig.wait_for_release()
+    stimulus, response = rig.capture(
+        (sense_probe, gate_probe),
+        (0.35 * top, level > 0),
+        _window(rig, level, width, watch),
+        lambda: _fire(rig),
+    )
+    half = rig.cells.total / 2
+    if response.volts[:10].mean() < half:
+        return None
+    trip = find_edge(response, half, rising=False)
+    if trip is not None:
+        rig.timeline.busy_for(0.0)
+    marks = _mark_edge(rig, stimulus, level, level, width, None)
+    traces = {"VM": stimulus, gate.value: response}
+    return Shot(level, width, rig.home, traces, marks, 0.0, trip, 0.0)
+
+
+def _through_fets(rig: Rig, level: float, width: float, watch: float) -> Shot:
+    power, probe = rig.power, rig.setup.sense_probe
+    assert power
+    assert probe
+    ohms = fet_ohms(rig)
+    rig.disturb()
+    power.arm(level, width, ohms)
+    # One trace shows both edges: VM follows the current, then leaps to the loop's voltage.
+    plateau, sign = level * ohms, power.sign
+    top = _full_scale(plateau)
+    opened = min(2.2 * top, (1.1 * plateau + power.voltage) / 2)
+    rig.context.show(probe, *sorted((-0.2 * top * sign, min(3 * top, power.voltage + 0.3) * sign)))
+    power.wait_until_ready(rig.chip.heating)
+    warmth = rig.chip.heating.left_over(rig.clock.now())
+    (trace,) = rig.capture(
+        (probe,), (0.35 * top * sign, sign > 0), _window(rig, level, width, watch), lambda: _fire(rig)
+    )
+    trip = find_edge(trace, opened * sign, rising=sign > 0)
+    marks = _mark_edge(rig, trace, level, (level - HOLDING_CURRENT) * ohms * sign, width, trip)
+    return Shot(level, width, rig.home, {"VM": trace}, marks, HOLDING_CURRENT, trip, warmth)
+
+
+def _mark_edge(
+    rig: Rig, trace: Trace, level: float, swing: float, width: float, cut: float | None
+) -> tuple[float, float]:
+    """Time the pulse's edge against its own plateau, and confirm that it was as high as was asked."""
+    base, rising = float(np.median(trace.volts[:10])), swing > 0
+    began = find_edge(trace, base + _LOWER_MARK * swing, rising=rising)
+    if began is None:
+        raise not_delivered(
+            "The pulse on VM", swing, float(np.ptp(trace.volts)), rig.setup.load or rig.setup.sense_generator
+        )
+    edge = edge_time(rig, level)
+    end = began + width - edge if cut is None else min(cut - trace.interval, began + width - edge)
+    if (plateau := level_between(trace, began + edge, end)) is not None:
+        # With no meter, the FETs' resistance is only the datasheet's, and says little about the current.
+        checked = rig.power is None or rig.setup.sense_meter
+        if checked and not 0.85 < (plateau - base) / swing < 1.3:
+            raise not_delivered(
+                "The pulse on VM", swing, plateau - base, rig.setup.load or rig.setup.sense_generator
+            )
+        swing = plateau - base
+    lower, upper = (
+        find_edge(trace, base + mark * swing, rising=rising) for mark in (_LOWER_MARK, _UPPER_MARK)
+    )
+    return lower or began, upper or lower or began

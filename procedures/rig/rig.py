@@ -1,0 +1,199 @@
+"""One setup of the bench, as the methods use it."""
+
+from collections.abc import Callable, Sequence
+
+from instruments import InstrumentError, Trace, Trigger
+from procedures.expectations import expect, nominal_wait
+from procedures.results import ChipFault
+from procedures.rig.cells import Cells
+from procedures.rig.context import Context
+from procedures.rig.memory import ChipMemory
+from procedures.rig.power import Power
+from procedures.rig.sense import GeneratorSense, LoopSense, SenseDrive, SmuSense
+from procedures.rig.switches import Gate, Switches
+from procedures.search import Hunt, LotMemory, Search, Sweep
+from procedures.wiring import Probe
+
+RELEASE_WAIT = 0.025
+"""Datasheets give no delay for a release. Such chips take up to 20 ms."""
+
+_CLEAR_OF_A_THRESHOLD = 0.1
+_TRIGGER_PATIENCE = 1.0
+
+
+class Rig:
+    def __init__(self, context: Context, search: Search, lot: LotMemory, chip: ChipMemory) -> None:
+        self.context, self.search, self._lot, self.chip = context, search, lot, chip
+        self.part, self.setup, self.timeline = context.part, context.setup, context.timeline
+        self.clock = context.timeline.clock
+        self.cells = Cells(context)
+        self.sense = _sense_drive(context)
+        setup, loop = context.setup, context.fixture.power_loop
+        built_in = context.part.switch == "built-in"
+        self.power = (
+            Power(context, setup.load, setup.loop, loop)
+            if built_in and setup.load and setup.loop and loop
+            else None
+        )
+        self.switches = Switches(context, self.cells, self.sense)
+        self.home = self.part.rest
+        """Where the cells go between tests."""
+        self._prepared = self._sense_started = self._known_normal = False
+
+    def prepare(self) -> None:
+        """Fix the ranges, with everything still off."""
+        if not self._prepared:
+            self.cells.configure()
+            self.switches.zero()
+            self._prepared = True
+
+    def power_up(self) -> None:
+        self.prepare()
+        self.cells.set_all(self.home)
+        if self.sense and not self._sense_started:
+            self._sense_started = True
+            self.sense.start()
+
+    def power_down(self) -> None:
+        """Everything off, the sense side first, and read back."""
+        self._sense_side_off()
+        self.cells.off()
+        self.timeline.settle()
+        self._prepared = self._known_normal = False
+        instruments = self.context.instruments
+        for channel in (*self.setup.sense_side, *self.setup.cells):
+            if instruments[channel.instrument].outputs[channel.number].is_on():
+                raise InstrumentError(f"{channel} is still on after being switched off.")
+        if self.setup.load and self.context.load(self.setup.load).is_on():
+            raise InstrumentError(f"{self.setup.load.instrument} is still on after being switched off.")
+
+    def hunt(self, sweep: Sweep) -> Hunt:
+        return Hunt(sweep, self.search, self._lot)
+
+    def disturb(self) -> None:
+        """Call before doing anything that may trip the chip."""
+        self._known_normal = False
+
+    def begin(self, cell: float | None = None, *, pulsing: bool = False) -> bool:
+        """Put the chip in its normal state, with each cell at `cell` or else at rest.
+
+        Returns False if this chip trips at that voltage, in which case the cells are at rest.
+        """
+        if self.power and not pulsing:
+            self.power.off()
+        home, self.home = self.home, cell or self.part.rest
+        if self._known_normal and home == self.home:
+            return True
+        if self.home == self.part.rest:
+            self.restore()
+            return True
+        # The level may be inside a hysteresis, so it is approached from the normal state.
+        wanted, self.home = self.home, home if self._known_normal else self.part.rest
+        if not self._known_normal:
+            self.restore()
+        self.home = wanted
+        if self._holds_at_home():
+            return True
+        self.home = self.part.rest
+        self.restore()
+        return False
+
+    def restore(self, gate: Gate | None = None) -> None:
+        """Back to the normal state, by force if need be. Name `gate` if only that one can have tripped."""
+        self._known_normal = False
+        if self.power:
+            self.power.release()
+        if self.sense and self._sense_started:
+            self.sense.neutral()
+        self.power_up()
+        if not self._is_normal([gate] if gate else self.switches.visible):
+            self._revive()
+        self._known_normal = True
+
+    def wait_for_release(self) -> None:
+        self.timeline.settle(max(RELEASE_WAIT, nominal_wait(self.part, "TDIPR")))
+
+    def poll(self, gate: Gate, patience: float) -> float | None:
+        """Wait for a gate to go off. Returns a time that it surely took less than, or None if it did not."""
+        began = self.clock.now()
+        while self.switches.is_on(gate):
+            waited = self.clock.now() - max(self.timeline.ready, began)
+            if waited > patience:
+                return None
+            self.clock.sleep(0.1 * waited + 0.002)
+        return self.clock.now() - began
+
+    def capture(
+        self,
+        probes: Sequence[Probe],
+        trigger: tuple[float, bool],
+        window: tuple[float, float],
+        stimulus: Callable[[], None],
+    ) -> list[Trace]:
+        """One capture of a stimulus, triggered on the first probe at a level, rising or not."""
+        scope, (level, rising) = self.context.scope(probes[0]), trigger
+        self.timeline.settle()
+        runs_on = scope.arm(Trigger(probes[0].number, level, rising), *window)
+        stimulus()
+        due = max(self.timeline.ready - self.clock.now(), 0.0)
+        if not scope.wait(due + runs_on + _TRIGGER_PATIENCE):
+            raise InstrumentError(
+                f"{probes[0]} never saw the stimulus cross {level:.3g} V. Check the probe, its factor and the wiring."
+            )
+        return [scope.fetch(probe.number) for probe in probes]
+
+    def _sense_side_off(self) -> None:
+        if self.power:
+            self.power.off()
+        if self.sense:
+            self.sense.off()
+        if self.switches.drain:
+            self.switches.drain.off()
+        self._sense_started = False
+        self.timeline.settle()
+
+    def _is_normal(self, gates: Sequence[Gate]) -> bool:
+        self.wait_for_release()
+        return all(self.switches.is_on(gate) for gate in gates)
+
+    def _holds_at_home(self) -> bool:
+        self.cells.set_all(self.home)
+        if self.home < self.part.rest:
+            lowest = [self.chip.hints.get(f"VDL{n}") for n in self.cells.outputs]
+            if any(level is None or level + 0.02 > self.home for level in lowest):
+                self.timeline.settle(max(self.chip.hints.get("TOD", 0.0), nominal_wait(self.part, "TOD")))
+                self._known_normal = self._is_normal(self.switches.visible)
+        return self._known_normal
+
+    def _revive(self) -> None:
+        """For a chip whose releases are far out, or that latches: cycle its power, then lift its cells."""
+        high = min(expect(self.part, "VCU").low - _CLEAR_OF_A_THRESHOLD, self.cells.highest)
+        high = min(high, (self.context.envelope.highest_supply - _CLEAR_OF_A_THRESHOLD) / self.part.cells)
+        for _ in range(0 if self.chip.hints.get("dead") == self.home else 2):
+            if self.power:
+                self.power.off()
+            self.cells.flatten()
+            self.timeline.settle(RELEASE_WAIT)
+            for level in (self.part.rest, high, self.home):
+                self.cells.set_all(level)
+                self.timeline.settle(RELEASE_WAIT)
+            if self._is_normal(self.switches.visible):
+                return
+        for cell in self.cells.outputs:
+            self.cells.read(cell)
+        self.chip.hints["dead"] = self.home
+        raise ChipFault(
+            f"The chip stays switched off with each cell at {self.home:g} V, even after its power is cycled.",
+            f"每节电池为 {self.home:g} V 时芯片始终关断，重新上电后仍不恢复。",
+        )
+
+
+def _sense_drive(context: Context) -> SenseDrive | None:
+    setup, loop = context.setup, context.fixture.sense_loop
+    if setup.sense_smu:
+        return SmuSense(context, setup.sense_smu)
+    if setup.sense_generator:
+        return GeneratorSense(context, setup.sense_generator)
+    if context.part.switch == "external" and setup.load and setup.loop and loop:
+        return LoopSense(context, setup.load, setup.loop, loop)
+    return None

@@ -1,0 +1,165 @@
+"""Measuring one chip after another, and starting a measurement afresh when the bench stumbles."""
+
+import logging
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
+from typing import TypeVar, cast
+
+from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable, Relays
+from procedures.contact import check_contact
+from procedures.datasheets import Part, Text
+from procedures.envelope import Envelope
+from procedures.methods.table import method_for
+from procedures.plan import Pass
+from procedures.results import Contact, NoValue, Reading, Status
+from procedures.rig.context import Context
+from procedures.rig.memory import ChipMemory
+from procedures.rig.output import Timeline
+from procedures.rig.rig import Rig
+from procedures.search import LotMemory, Search
+from procedures.shutdown import make_safe
+from procedures.uncertainty import Corrections
+from procedures.wiring import Fixture, Setup
+
+_ATTEMPTS = 3
+_NO_MEASUREMENT_IS_QUICKER = 0.005
+# An instrument that has restarted takes some seconds to answer again.
+_PAUSES_FOR_A_RESTART = (2.0, 5.0, 10.0)
+
+_log = logging.getLogger("tripbench")
+_Result = TypeVar("_Result")
+
+
+class Tester:
+    """The instruments must be off and reset when it is made. It learns of a chip only through them."""
+
+    __test__ = False
+
+    def __init__(
+        self,
+        part: Part,
+        fixture: Fixture,
+        setups: Mapping[str, Setup],
+        instruments: Mapping[str, Instrument],
+        clock: Clock,
+        *,
+        search: Search = Search.FAST,
+        corrections: Corrections | None = None,
+    ) -> None:
+        self._part, self._fixture, self._setups = part, fixture, setups
+        self._instruments, self._clock = instruments, clock
+        self._search, self._corrections = search, corrections or {}
+        self._methods = {name: method_for(part, row) for name, row in part.rows.items()}
+        self._lot, self._chip = LotMemory(), ChipMemory(part.ratings)
+        self._rig: Rig | None = None
+        self._last_setup = ""
+        self._in_doubt = False
+
+    def check_contact(self, a_pass: Pass) -> Contact:
+        """Call after each insertion. It forgets the chip before."""
+        self.power_down()
+        self._chip = ChipMemory(self._part.ratings)
+        return self._attempt("The contact check", a_pass.setup, check_contact)
+
+    def measure(self, a_pass: Pass, names: Collection[str]) -> Iterator[Reading]:
+        """A reading is given only once every instrument has confirmed that nothing went wrong during it."""
+        for name in (name for name in a_pass.parameters if name in names):
+            setup = a_pass.setups[name]
+            self._chip.wanted = frozenset(each for each in names if a_pass.setups.get(each) == setup)
+            try:
+                reading = self._attempt(name, setup, partial(self._read, name))
+            except InstrumentUnreachable:
+                raise
+            except InstrumentError as error:
+                reading = Reading(name, Status.ERROR, note=Text(str(error), f"测试台故障：{error}"))
+            yield reading
+
+    def power_down(self) -> None:
+        """Leave the socket dead, and read that back."""
+        try:
+            self._leave()
+        except InstrumentError as error:
+            _log.warning("Switching off failed, so the whole bench is being made safe: %s", error)
+            self._in_doubt = True
+        if self._in_doubt:
+            self._recover()
+
+    def _read(self, name: str, rig: Rig) -> Reading:
+        measure = self._methods[name].measure
+        assert measure
+        try:
+            return measure(rig, self._part.rows[name])
+        except NoValue as outcome:
+            rig.disturb()
+            return Reading(name, outcome.status, note=outcome.note, evidence=outcome.evidence)
+
+    def _attempt(self, what: str, setup: str, work: Callable[[Rig], _Result]) -> _Result:
+        attempt = 1
+        while True:
+            if setup != self._last_setup:
+                self._chip.change_setup()
+                self._last_setup = setup
+            known = self._chip.snapshot()
+            try:
+                if self._in_doubt:
+                    self._recover()
+                began = self._clock.now()
+                rig = self._enter(self._setups[setup])
+                result = work(rig)
+                # A value that was worked out from earlier findings has touched no instrument.
+                if self._clock.now() - began > _NO_MEASUREMENT_IS_QUICKER:
+                    self._verify(rig.setup)
+                return result
+            except InstrumentError as error:
+                self._chip.roll_back(known)
+                unreachable = self._in_doubt and isinstance(error, InstrumentUnreachable)
+                self._in_doubt = True
+                _log.warning("%s, attempt %d of %d: %s", what, attempt, _ATTEMPTS, error)
+                if unreachable or attempt == _ATTEMPTS:
+                    raise
+                attempt += 1
+
+    def _enter(self, setup: Setup) -> Rig:
+        if self._rig and self._rig.setup is setup:
+            return self._rig
+        self._leave()
+        for bank in dict.fromkeys(bank for each in self._setups.values() for bank in each.relays):
+            cast(Relays, self._instruments[bank]).select(setup.relays.get(bank, frozenset()))
+        context = Context(
+            self._part,
+            self._fixture,
+            setup,
+            self._instruments,
+            self._corrections,
+            Timeline(self._clock),
+            Envelope(self._part.ratings),
+        )
+        self._rig = Rig(context, self._search, self._lot, self._chip)
+        return self._rig
+
+    def _leave(self) -> None:
+        rig, self._rig = self._rig, None
+        if rig and not self._in_doubt:
+            rig.power_down()
+
+    def _verify(self, setup: Setup) -> None:
+        for name in dict.fromkeys([*(channel.instrument for _, channel in setup.roles()), *setup.relays]):
+            self._instruments[name].verify()
+
+    def _recover(self) -> None:
+        """Everything off and every instrument reset, or `InstrumentUnreachable`."""
+        self._rig = None
+        for pause in (*_PAUSES_FOR_A_RESTART, None):
+            problems = make_safe(self._fixture, self._setups, self._instruments, self._clock)
+            for instrument in () if problems else self._instruments.values():
+                try:
+                    instrument.reset()
+                except InstrumentError as error:
+                    problems.append(str(error))
+            if not problems:
+                self._in_doubt = False
+                return
+            if pause is None:
+                raise InstrumentUnreachable(" ".join(problems))
+            _log.warning("Waiting %g s for the bench to come back: %s", pause, " ".join(problems))
+            self._clock.sleep(pause)

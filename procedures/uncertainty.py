@@ -1,0 +1,78 @@
+"""Values that carry their uncertainty budget with them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from instruments import Sample
+from procedures.datasheets import Text
+from procedures.results import Reading, Status
+
+_COVERAGE_FACTOR = 2.0
+
+
+def within(limit: float) -> float:
+    """The standard uncertainty of an error that is equally likely anywhere inside ±`limit`."""
+    return abs(limit) / math.sqrt(3)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    budget: Mapping[str, float] = field(default_factory=dict)
+    """Standard uncertainty by contributor. Contributors are taken to be independent."""
+
+    @classmethod
+    def of(cls, sample: Sample, instrument: str = "meter") -> "Estimate":
+        return cls(sample.value, {instrument: within(sample.limit), "noise": sample.noise})
+
+    @property
+    def expanded(self) -> float:
+        return _COVERAGE_FACTOR * math.hypot(*self.budget.values())
+
+    def plus(self, shift: float, terms: Mapping[str, float]) -> "Estimate":
+        budget = dict(self.budget)
+        for name, term in terms.items():
+            budget[name] = math.hypot(budget.get(name, 0.0), term)
+        return Estimate(self.value + shift, budget)
+
+    def __add__(self, other: "Estimate") -> "Estimate":
+        return self.plus(other.value, other.budget)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return self.plus(-other.value, other.budget)
+
+    def times(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, {name: abs(term * factor) for name, term in self.budget.items()})
+
+    def over(self, divisor: "Estimate") -> "Estimate":
+        ratio = self.times(1 / divisor.value)
+        return ratio.plus(0.0, divisor.times(ratio.value / divisor.value).budget)
+
+    def reading(
+        self, parameter: str, note: Text | None = None, evidence: Mapping[str, Any] | None = None
+    ) -> Reading:
+        budget = {name: float(term) for name, term in self.budget.items() if term}
+        return Reading(
+            parameter, Status.MEASURED, float(self.value), self.expanded, note or Text(), budget, evidence
+        )
+
+
+@dataclass(frozen=True)
+class Correction:
+    """From a calibration: the true level is `gain` times the level asked for, plus `offset`."""
+
+    gain: float
+    offset: float
+    uncertainty: float
+    """Standard, of the comparison itself. The source's drift since then comes on top."""
+
+    def apply(self, level: float, drift: float) -> Estimate:
+        return Estimate(
+            self.gain * level + self.offset, {"calibration": self.uncertainty, "drift": within(drift)}
+        )
+
+
+Corrections = Mapping[str, Correction]
+"""By the source's channel, such as `supply:3`, or `load:1` for the load with its shunt."""
