@@ -13,9 +13,7 @@ import pandas as pd
 from bench.store import PartRecord, Resumption, RunHeader, Store, StoredRun, StoreError, part_record
 from procedures.datasheets import shipped_parts
 from reports import Grade, Judgement, LotRecord, SamplingPlan, Words, judge
-from reports.statistics.history import MOST_LOTS, ROOM_TEMPERATURE, SAME_TEMPERATURE
-
-_HISTORY = ["lot", "simulated", "temperature", "parameter", "n", "mean", "sd"]
+from reports.statistics.history import MOST_LOTS, SAME_TEMPERATURE
 
 
 def judge_run(
@@ -65,7 +63,7 @@ def lot_record(store: Store, run: StoredRun) -> LotRecord:
         # A calibration that ran out part-way through the lot must show.
         calibration=max(calibrations, key=lambda each: each.expired, default=None),
         rulings=tuple(Words(*astuple(ruling)) for ruling in part.rulings),
-        history=_history(store, run),
+        history=pd.DataFrame(store.history(run, MOST_LOTS, SAME_TEMPERATURE)),
         grade=_grade(part),
         other_grades=tuple(_grade(part_record(other, header.temperature)) for other in shipped_parts()),
     )
@@ -78,30 +76,3 @@ def _each_once(names: list[str]) -> str:
 def _grade(part: PartRecord) -> Grade:
     limits = {row.parameter: (row.min, row.max) for row in part.limits}
     return Grade(part.name, part.family, part.cells, part.sleeps, part.self_recovers, limits)
-
-
-def _history(store: Store, run: StoredRun) -> pd.DataFrame:
-    """The other lots' figures as they stood before this run, so that a report made again says the same."""
-    latest = {
-        other.header.lot: other
-        for other in store.runs(run.header.part.name)
-        if other.id < run.id and other.finished and _comparable(other.header, run.header)
-    }
-    rows = []
-    for other in sorted(latest.values(), key=lambda each: each.id)[-MOST_LOTS:]:
-        values = pd.DataFrame(store.values(other.id), columns=["serial", "parameter", "value"])
-        # Repeats of one chip are one chip, not a larger sample.
-        chips = values.astype({"value": float}).groupby(["parameter", "serial"], sort=False)["value"].mean()
-        figures = chips.groupby("parameter", sort=False).agg(["count", "mean", "std"])
-        about = (other.header.lot, other.header.simulated, _temperature(other.header))
-        rows += [(*about, *row) for row in figures.itertuples()]
-    return pd.DataFrame(rows, columns=_HISTORY)
-
-
-def _comparable(other: RunHeader, header: RunHeader) -> bool:
-    as_warm = abs(_temperature(other) - _temperature(header)) <= SAME_TEMPERATURE
-    return other.lot != header.lot and other.simulated == header.simulated and as_warm
-
-
-def _temperature(header: RunHeader) -> float:
-    return ROOM_TEMPERATURE if header.temperature is None else header.temperature

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, RowMapping, func, insert, sele
 
 from bench.store import rows, schema
 from bench.store.database import Database
+from bench.store.history import earlier_figures, standing_values
 from bench.store.log import RunLog
 from bench.store.records import SKIPPED, ChipProgress, RunHeader, StoredRun
 from bench.store.schema import attempts, chips, limits, readings, resumptions
@@ -21,7 +22,6 @@ from userfiles import InputError, quote, suggest
 _RUN = schema.runs.c
 _CHIP_OF_ATTEMPT = (chips.c.run_id == attempts.c.run_id) & (chips.c.position == attempts.c.chip)
 _CHIP_OF_READING = (chips.c.run_id == readings.c.run_id) & (chips.c.position == readings.c.chip)
-_SEATED = (Contact.GOOD, Contact.SHORTED)
 
 Table = list[dict[str, Any]]
 
@@ -162,21 +162,20 @@ class Store:
 
     def values(self, run_id: int) -> Table:
         """`serial`, `parameter`, `trial` and `value`, from each chip's last attempt with good contact."""
+        values = standing_values(run_id).c
+        query = (
+            select(chips.c.serial, values.parameter, values.trial, values.value)
+            .where(chips.c.run_id == run_id, chips.c.position == values.chip)
+            .where(limits.c.run_id == run_id, limits.c.parameter == values.parameter)
+            .order_by(values.chip, values.trial, limits.c.position)
+        )
         with self._database.reading() as connection:
-            # As in a report, a retest that never made contact does not wipe out the attempt before it.
-            seated = (row for row in _attempts(connection, run_id) if row["contact"] in _SEATED)
-            last = {row["serial"]: (row["attempt"], row["contact"]) for row in seated}
-            query = (
-                select(chips.c.serial, *readings.c["attempt", "parameter", "trial", "value"])
-                .select_from(readings.join(chips, _CHIP_OF_READING).join(limits))
-                .where(readings.c.run_id == run_id, readings.c.status == str(Status.MEASURED))
-                .order_by(readings.c.chip, readings.c.trial, limits.c.position)
-            )
-            return [
-                {"serial": serial, "parameter": parameter, "trial": trial, "value": value}
-                for serial, attempt, parameter, trial, value in connection.execute(query)
-                if last.get(serial) == (attempt, Contact.GOOD)
-            ]
+            return _table(connection, query)
+
+    def history(self, run: StoredRun, most: int, within: float) -> Table:
+        """A `reports.LotRecord`'s history: the `most` lots before this run that were `within` so many °C."""
+        with self._database.reading() as connection:
+            return list(earlier_figures(connection, run, most, within))
 
     def _runs(self, *conditions: ColumnElement[bool]) -> list[StoredRun]:
         count = select(func.count()).where(chips.c.run_id == _RUN.id).scalar_subquery().label("chips")
