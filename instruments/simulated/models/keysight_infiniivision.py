@@ -155,7 +155,7 @@ class InfiniiVision(TreeScope):
 
     @command(":AER?", ":TER?", most=0)
     def _event(self, request: Request) -> str:
-        return f"{self.take_flag('armed' if request.header == ':AER?' else 'acquired'):+d}"
+        return f"{self.take_flag('armed' if request.header == ':AER?' else 'triggered'):+d}"
 
     @command(":OPERegister:CONDition?", most=0)
     def _condition(self, request: Request) -> str:

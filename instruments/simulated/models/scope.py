@@ -118,6 +118,7 @@ class ScopeTwin(Model):
         self._advance()
         if self.running and not self._runs_free() and self._triggered is None and self.now >= self._ready:
             self._triggered = self.now
+            self._flags.add("triggered")
 
     def phase(self) -> Phase:
         self._advance()
@@ -137,7 +138,7 @@ class ScopeTwin(Model):
         return self._record
 
     def take_flag(self, name: str) -> bool:
-        """Whether it has "armed" or "acquired" since this was last asked, however long ago that was."""
+        """Whether it has "armed", "triggered" or "acquired" since this was last asked, however long ago."""
         self._advance()
         raised = name in self._flags
         self._flags.discard(name)
@@ -166,6 +167,8 @@ class ScopeTwin(Model):
         while self.running and self.now >= self._ready:
             if self._triggered is None:
                 self._triggered = self._find_edge()
+                if self._triggered is not None:
+                    self._flags.add("triggered")
             if (
                 self._triggered is None
                 or (done := self._triggered + max(last, 0.0) + self.dead_time) > self.now
