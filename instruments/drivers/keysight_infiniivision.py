@@ -54,16 +54,17 @@ class KeysightInfiniiVision(ScpiOscilloscope):
         self.settings.flag(f":CHAN{channel}:BWL {{}}", True)
 
     def single(self) -> None:
-        # Reading clears the event, which may be left from an earlier capture.
+        # Reading clears these events, which may be left from an earlier capture.
         self.link.query(":AER?", replies.flag)
+        self.link.query(":TER?", replies.flag)
         super().single()
 
     def force(self) -> None:
         self.link.write(":TRIG:FORC")
 
     def is_waiting(self) -> bool:
-        # The event stays set after the trigger has come and gone.
-        return self.link.query(":AER?", replies.flag) and not self.is_stopped()
+        # The event of arming stays set after that of the trigger has come.
+        return self.link.query(":AER?", replies.flag) and not self.link.query(":TER?", replies.flag)
 
     def is_stopped(self) -> bool:
         return not self.link.query(":OPER:COND?", replies.integer) & _RUNNING

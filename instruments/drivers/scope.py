@@ -24,7 +24,7 @@ _POLL = 0.005
 _SLOWEST_POLL = 0.05
 # How long a scope may take to act on a command, beyond the time that its sweep needs.
 _PATIENCE = 3.0
-_FORCE_AGAIN = 0.5
+_BRIEF_PATIENCE = 0.5
 _AMPLIFIER_SETTLING = 0.05
 _LEVEL_SCALE = 5e-4
 _SLOWEST_LEVEL_SCALE = 2e-3
@@ -35,6 +35,8 @@ _PARKED = 4.4
 class _State(Enum):
     UNKNOWN = auto()
     STOPPED = auto()
+    PARKED = auto()
+    """Told to wait for a trigger that should never come, but not yet seen doing so."""
     ARMED = auto()
     CAPTURED = auto()
 
@@ -99,21 +101,9 @@ class Oscilloscope(Driver):
 
     def read_level(self, channel: int) -> Sample:
         self._shown(channel)
-        sweep = self._sweep
-        if sweep is None or sweep.scale > _SLOWEST_LEVEL_SCALE:
-            half = _LEVEL_SCALE * self.divisions / 2
-            sweep = Sweep(_LEVEL_SCALE, half, half)
-        # A forced capture is the one reading whose age is certain. The scope must be seen waiting first,
-        # so the trigger is parked where the signal is not: above the screen, or failing that below it.
-        source = self._trigger if self._trigger and self._trigger.channel in self._verticals else None
-        on, rising = (source.channel, source.rising) if source else (channel, True)
-        for side in (_PARKED, -_PARKED):
-            if self._start(Trigger(on, self._verticals[on].level(side), rising), sweep):
-                break
-        else:
-            raise self.link.error("never showed that it was waiting for a trigger")
+        sweep = self._park(channel)
         # A DS1104Z has been seen to ignore a forced trigger, so it is not left to one.
-        for patience in (_FORCE_AGAIN, _FORCE_AGAIN, _PATIENCE):
+        for patience in (_BRIEF_PATIENCE, _BRIEF_PATIENCE, _PATIENCE):
             self.force()
             self.clock.sleep(sweep.after)
             if self.poll(self.is_stopped, self.clock.now() + patience, "forcing"):
@@ -122,7 +112,10 @@ class Oscilloscope(Driver):
             raise self.link.error("did not finish a forced capture")
         self._state = _State.CAPTURED
         trace = self.fetch(channel)
-        self._state = _State.STOPPED
+        # Levels come in runs, so the scope arms for the next while the bench does something else.
+        self._state = _State.UNKNOWN
+        self.single()
+        self._state, self._armed_at = _State.PARKED, self.clock.now()
         return _mean(trace)
 
     def arm(self, trigger: Trigger, before: float, after: float) -> float:
@@ -222,6 +215,27 @@ class Oscilloscope(Driver):
             if lead >= before and window - lead >= after + scale / 10:
                 return Sweep(scale, lead, window - lead)
         raise self.refusal(f"capture {before:g} s before a trigger and {after:g} s after it")
+
+    def _park(self, channel: int) -> Sweep:
+        """Have the scope waiting, so that a forced capture holds no sample from before this call."""
+        sweep = self._sweep
+        if self._state is _State.PARKED and sweep is not None:
+            self._state = _State.UNKNOWN
+            self.settings.assure()
+            self.clock.sleep(sweep.before)
+            if self.poll(self.is_waiting, self._armed_at + _BRIEF_PATIENCE):
+                return sweep
+        if sweep is None or sweep.scale > _SLOWEST_LEVEL_SCALE:
+            half = _LEVEL_SCALE * self.divisions / 2
+            sweep = Sweep(_LEVEL_SCALE, half, half)
+        # A forced capture is the one reading whose age is certain. The scope must be seen waiting first,
+        # so the trigger is parked where the signal is not: above the screen, or failing that below it.
+        source = self._trigger if self._trigger and self._trigger.channel in self._verticals else None
+        on, rising = (source.channel, source.rising) if source else (channel, True)
+        for side in (_PARKED, -_PARKED):
+            if self._start(Trigger(on, self._verticals[on].level(side), rising), sweep):
+                return sweep
+        raise self.link.error("never showed that it was waiting for a trigger")
 
     def _start(self, trigger: Trigger, sweep: Sweep) -> bool:
         """Start a single capture. Returns whether the scope was seen waiting for its trigger."""

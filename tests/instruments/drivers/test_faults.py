@@ -62,6 +62,8 @@ def scope_round(bench, n):
     scope.set_channel(1, 10.0, 0.0, 2.0)
     scope.set_channel(2, 10.0, 0.0, 5.0)
     assert scope.read_level(2).value == pytest.approx(volts, abs=0.2)
+    bench.port(1).feed(0.02 * n)
+    assert scope.read_level(1).value == pytest.approx(0.2 * n, abs=0.09)
     scope.arm(Trigger(1, 1.0, True), 1e-4, 3e-3)
     now = bench.clock.now() + 1e-6
     bench.port(1).feed([(now, 0.0), (now + 1e-9, 0.18)])

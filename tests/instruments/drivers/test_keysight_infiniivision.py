@@ -20,13 +20,15 @@ def test_the_text_on_the_wire():
     assert bench.said() == (
         ":STOP | :OPER:COND? | :TIM:SCAL 0.0005 | :TIM:SCAL? | :TIM:POS 0 | :TIM:POS? | "
         ":TRIG:EDGE:SOUR CHAN2 | :TRIG:EDGE:SOUR? | :TRIG:EDGE:SLOP POS | :TRIG:EDGE:SLOP? | "
-        ":TRIG:EDGE:LEV 5.022 | :TRIG:EDGE:LEV? | :AER? | :SING | :AER? | :OPER:COND? | :TRIG:FORC | "
-        ":OPER:COND? | :WAV:SOUR CHAN2 | :WAV:SOUR? | :WAV:PRE? | :WAV:DATA? | *IDN?"
+        ":TRIG:EDGE:LEV 5.022 | :TRIG:EDGE:LEV? | :AER? | :TER? | :SING | :AER? | :TER? | :TRIG:FORC | "
+        ":OPER:COND? | :WAV:SOUR CHAN2 | :WAV:SOUR? | :WAV:PRE? | :WAV:DATA? | *IDN? | :AER? | :TER? | "
+        ":SING"
     )
     bench.driver.arm(Trigger(2, 1.5, False), 1e-3, 0.02)
     assert bench.said() == (
-        ":TIM:SCAL 0.005 | :TIM:SCAL? | :TIM:POS 0.0235 | :TIM:POS? | :TRIG:EDGE:SLOP NEG | "
-        ":TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 1.5 | :TRIG:EDGE:LEV? | :AER? | :SING | :AER? | :OPER:COND?"
+        ":STOP | :OPER:COND? | :TIM:SCAL 0.005 | :TIM:SCAL? | :TIM:POS 0.0235 | :TIM:POS? | "
+        ":TRIG:EDGE:SLOP NEG | :TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 1.5 | :TRIG:EDGE:LEV? | :AER? | :TER? | "
+        ":SING | :AER? | :TER?"
     )
     bench.driver.verify()
     bench.driver.close()

@@ -23,13 +23,13 @@ def test_the_text_on_the_wire():
         ":STOP | :TRIG:STAT? | :TIM:MAIN:SCAL 0.0005 | :TIM:MAIN:SCAL? | :TIM:MAIN:OFFS 0 | "
         ":TIM:MAIN:OFFS? | :TRIG:EDGE:SOUR CHAN2 | :TRIG:EDGE:SOUR? | :TRIG:EDGE:SLOP POS | "
         ":TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 5.022 | :TRIG:EDGE:LEV? | :SING | :TRIG:STAT? | :TFOR | "
-        ":TRIG:STAT? | :WAV:SOUR CHAN2 | :WAV:SOUR? | :WAV:PRE? | :WAV:DATA? | *IDN?"
+        ":TRIG:STAT? | :WAV:SOUR CHAN2 | :WAV:SOUR? | :WAV:PRE? | :WAV:DATA? | *IDN? | :SING"
     )
     bench.driver.arm(Trigger(2, 1.5, False), 1e-3, 0.02)
     assert bench.said() == (
-        ":TIM:MAIN:SCAL 0.002 | :TIM:MAIN:SCAL? | :TIM:MAIN:OFFS 0.0108 | :TIM:MAIN:OFFS? | "
-        ":TRIG:EDGE:SLOP NEG | :TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 1.5 | :TRIG:EDGE:LEV? | :SING | "
-        ":TRIG:STAT?"
+        ":STOP | :TRIG:STAT? | :TIM:MAIN:SCAL 0.002 | :TIM:MAIN:SCAL? | :TIM:MAIN:OFFS 0.0108 | "
+        ":TIM:MAIN:OFFS? | :TRIG:EDGE:SLOP NEG | :TRIG:EDGE:SLOP? | :TRIG:EDGE:LEV 1.5 | "
+        ":TRIG:EDGE:LEV? | :SING | :TRIG:STAT?"
     )
     bench.driver.verify()
     bench.driver.close()

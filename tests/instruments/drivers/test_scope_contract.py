@@ -45,8 +45,20 @@ def test_a_level_is_within_its_limit(model, seed):
 def test_a_level_is_from_after_the_call(model):
     bench, scope = watching(model)
     for before, after in ((4.0, 0.5), (0.5, 4.0), (4.0, 1.0)):
-        step(bench, 2, bench.clock.now(), before, after)
-        assert scope.read_level(2).value == pytest.approx(after, abs=0.2)
+        step(bench, 2, bench.wait(0.2), before, after)
+        sample = scope.read_level(2)
+        assert sample.value == pytest.approx(after, abs=0.2)
+        assert sample.noise < 0.01
+
+
+@pytest.mark.parametrize("since", [0.003, 0.3])
+def test_a_spike_between_two_levels_leaves_no_stale_capture(model, since):
+    bench, scope = watching(model)
+    scope.read_level(1)
+    now = bench.wait(0.3)
+    bench.port(1).feed([(now, 0.0), (now + 1e-6, 1.0), (now + 0.001, 1.0), (now + 0.002, 0.15)])
+    bench.wait(since)
+    assert scope.read_level(1).value == pytest.approx(1.5, abs=0.1)
 
 
 @pytest.mark.parametrize(("volts", "side"), [(9.0, 2.0), (-9.0, 0.0)])

@@ -19,11 +19,13 @@ def test_the_text_on_the_wire():
     assert bench.said() == (
         "STOP | SAST? | TDIV 500US | TDIV? | TRSE EDGE,SR,C2,HT,OFF | TRSE? | C2:TRSL POS | C2:TRSL? | "
         "C2:TRLV 5.022V | C2:TRLV? | TRMD SINGLE | SAST? | INR? | TRMD AUTO | INR? | STOP | SAST? | "
-        "SARA? | SANU? C2 | WFSU SP,1,NP,0,FP,0 | WFSU? | C2:WF? DAT2 | *IDN? | C2:VDIV? | C2:OFST?"
+        "SARA? | SANU? C2 | WFSU SP,1,NP,0,FP,0 | WFSU? | C2:WF? DAT2 | *IDN? | C2:VDIV? | C2:OFST? | "
+        "TRMD SINGLE"
     )
     bench.driver.arm(Trigger(2, 1.5, False), 1e-3, 0.02)
     assert bench.said() == (
-        "TDIV 5MS | TDIV? | C2:TRSL NEG | C2:TRSL? | C2:TRLV 1.5V | C2:TRLV? | TRMD SINGLE | SAST?"
+        "STOP | SAST? | TDIV 5MS | TDIV? | C2:TRSL NEG | C2:TRSL? | C2:TRLV 1.5V | C2:TRLV? | "
+        "TRMD SINGLE | SAST?"
     )
     bench.driver.verify()
     bench.driver.close()
