@@ -37,7 +37,7 @@ class Envelope:
         self._least_supply, self._most_supply = least, most
 
     def admit_sense(self, source: str, lowest: float, highest: float) -> None:
-        """The extremes that a source can put on the sense pin from now on, even with the chip switched off."""
+        """The extremes that a source can put on the sense pin from now on, whatever the chip does."""
         for level in (lowest, highest):
             _require("VM", level, *self.sense_range(), "V")
         self._sense[source] = (lowest, highest)

@@ -151,7 +151,7 @@ class Hunt:
         return low if low > self._quiet else high
 
     def _likeliest(self) -> int:
-        """The median of what is left of the guess. Its tails are Student's, so a far threshold is soon met."""
+        """The median of what is left of the guess. Student's tails mean a far threshold is soon met."""
         share = (self._share_below(self._quiet) + self._share_below(self._switched)) - 1
         return round(self._centre + self._spread * share * math.sqrt(2 / max(1 - share * share, 1e-12)))
 

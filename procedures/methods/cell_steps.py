@@ -185,6 +185,6 @@ def timed_step(rig: Rig, side: Side, cell: int, level: float, longest: float) ->
     capture = capture_step(rig, side, cell, level, 1.1 * longest)
     if capture.response is None:
         raise InstrumentError(
-            f"The chip trips at {level:g} V, but {side.response_probe(rig.setup)} shows no edge. Check that probe."
+            f"The chip trips at {level:g} V, but {side.response_probe(rig.setup)} shows no edge. Check it."
         )
     return Step(cell, level, capture.response - capture.began, capture)

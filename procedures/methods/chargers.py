@@ -112,7 +112,7 @@ def zero_volt_inhibit(rig: Rig, row: Row) -> Reading:
 
 def no_hysteresis() -> OutOfReach:
     return OutOfReach(
-        "This chip has too little hysteresis for the test, which needs a level between detection and release.",
+        "This chip has too little hysteresis: the test needs a level between detection and release.",
         "该芯片的迟滞过小，检测与释放阈值之间没有可用于本测试的电压。",
     )
 

@@ -1,4 +1,4 @@
-"""Small currents: the supply's in each state, the step in it that gives VSHORT away, and the FETs' leakage."""
+"""Small currents: the supply's in each state, the step in it that shows VSHORT, and the FETs' leakage."""
 
 from instruments import InstrumentError, Source
 from procedures.datasheets import Row, Text

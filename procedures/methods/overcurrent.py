@@ -53,11 +53,9 @@ def threshold(rig: Rig, stage: Stage) -> tuple[Threshold, Shot | None]:
             threshold(rig, stage.slower)
         wanted = conditions(rig.part, stage.threshold).cell
         note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
-        found = (
-            _by_pulses(rig, stage, note)
-            if rig.power or stage.slower
-            else (_by_levels(rig, stage, note), None)
-        )
+        # Negative pulses need the bias moved for each, which is no quicker than a steady level.
+        pulsed = rig.power or (stage.sign > 0 and can_pulse(rig, stage))
+        found = _by_pulses(rig, stage, note) if pulsed else (_by_levels(rig, stage, note), None)
         rig.chip.hints[stage.threshold] = found[0].estimate.value
         rig.chip.hints[f"{stage.threshold} level"] = found[0].level
         return found
@@ -79,10 +77,12 @@ def _by_levels(rig: Rig, stage: Stage, note: Text) -> Threshold:
 
     def attempt(level: float) -> tuple[bool, Estimate | None]:
         rig.disturb()
+        # A tripped chip's own pull-down can take the pin back under the threshold, so that it chatters.
+        went_off = rig.switches.watch(stage.gate) if stage.sign > 0 else None
         sense.hold(level)
         measured = sense.read()
         rig.timeline.settle(wait)
-        if tripped := not rig.switches.is_on(stage.gate):
+        if tripped := (went_off and went_off(wait)) or not rig.switches.is_on(stage.gate):
             rig.restore(stage.gate)
         return tripped, measured
 
@@ -100,7 +100,6 @@ def _time_to_trip(rig: Rig, stage: Stage) -> float:
     nominal, stated = nominal_wait(rig.part, stage.delay), expect(rig.part, stage.threshold)
     if can_pulse(rig, stage):
         shot = scout(rig, stage)
-        # A trip that came too soon for this stage may still be its own. Too short a pulse costs nothing.
         return shot.trip_after or nominal
     assert rig.sense
     reach = rig.sense.reach(stage.sign)
@@ -136,7 +135,7 @@ def _by_pulses(rig: Rig, stage: Stage, note: Text) -> tuple[Threshold, Shot]:
     if rig.power is None:
         return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note), lowest
 
-    # The chip trips if it is past its threshold one delay before the pulse ends. That is the warmth that counts.
+    # A chip trips if it is past its threshold one delay before the pulse ends, so that warmth counts.
     watts = hunt.level**2 * fet_ohms(rig)
     earlier = (lowest.warmth + shots[hunt.quiet_level].warmth) / 2
     rise = earlier + rig.chip.heating.rise(watts, width - rig.chip.hints[stage.delay])
@@ -157,7 +156,7 @@ def _sweep(rig: Rig, stage: Stage, width: float) -> Sweep:
         )
     else:
         assert rig.sense
-        step, least = rig.sense.step(COARSE_RESOLUTION), _LEAST_SENSE
+        step, least = rig.sense.step(COARSE_RESOLUTION if stage.slower else RESOLUTION), _LEAST_SENSE
     if stage.slower:
         least = rig.chip.hints[f"{stage.slower.threshold} level"]
     return Sweep(stage.threshold, "A" if rig.power else "V", stated, step, least, furthest(rig, stage, width))

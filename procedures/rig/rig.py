@@ -138,7 +138,7 @@ class Rig:
         due = max(self.timeline.ready - self.clock.now(), 0.0)
         if not scope.wait(due + runs_on + _TRIGGER_PATIENCE):
             raise InstrumentError(
-                f"{probes[0]} never saw the stimulus cross {level:.3g} V. Check the probe, its factor and the wiring."
+                f"{probes[0]} never saw the stimulus cross {level:.3g} V. Check the probe and its factor."
             )
         return [scope.fetch(probe.number) for probe in probes]
 

@@ -1,8 +1,9 @@
 """Seeing whether the chip lets current pass, by whichever means a setup has."""
 
+from collections.abc import Callable
 from enum import Enum
 
-from instruments import Sample
+from instruments import Sample, Trigger
 from procedures.rig.cells import Cells
 from procedures.rig.context import Context
 from procedures.rig.sense import SenseDrive, SmuSense
@@ -13,6 +14,7 @@ FEELER = 0.03
 
 _FEED_SCREEN = (-0.01, 0.06)
 _LOWEST_GATE = -1.8
+_GLIMPSE = 1e-3
 
 
 class Gate(Enum):
@@ -70,6 +72,23 @@ class Switches:
             self.drain.move(FEELER)
         context.timeline.settle()
         return self.drain.source.is_limited()
+
+    def watch(self, gate: Gate) -> Callable[[float], bool]:
+        """Start watching a gate pin. The result tells whether it goes off, however briefly, within a time."""
+        context, probe, half = self._context, gate.probe(self._context.setup), self._cells.total / 2
+        if probe:
+            self.show_gate(probe)
+            scope = context.scope(probe)
+            runs_on = scope.arm(Trigger(probe.number, half, rising=False), _GLIMPSE, _GLIMPSE)
+            return lambda seconds: scope.wait(seconds + runs_on + _GLIMPSE)
+        meter = context.meter(gate.meter(context.setup))
+        assert meter
+
+        def sample(seconds: float) -> bool:
+            meter.start_burst(10.0, 3 * seconds)
+            return bool(meter.fetch_burst().volts.min() < half)
+
+        return sample
 
     def read_gate(self, gate: Gate) -> Sample:
         context, probe = self._context, gate.probe(self._context.setup)
