@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Protocol
 
 from bench.running.events import ChipFinished, ChipStarted, Listener, ReadingTaken
@@ -98,7 +99,7 @@ class LotRunner:
                 serial = feeder.next_chip(Intake(ledger.chips.keys(), ledger.counted, self._count))
             if serial is None:
                 break
-            contact = self._seat(serial, a_pass, lambda serial=serial: self._note_short(serial))
+            contact = self._seat(serial, a_pass, partial(self._note_short, serial))
             earlier = ledger.chips.get(serial)
             if contact is Contact.GOOD:
                 chip = ledger.begin(serial, contact)
