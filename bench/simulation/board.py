@@ -3,9 +3,10 @@
 import random
 from collections.abc import Mapping
 
-from bench.simulation.chip import SOCKET_NODES, Chip, Socket
+from bench.simulation.branch import GROUND, Branch
+from bench.simulation.chip import Chip, Socket
 from bench.simulation.circuit import Circuit, CircuitPort
-from bench.simulation.network import GROUND, Branch
+from bench.simulation.layout import Resistor
 from instruments.simulated import Drive, Mode
 from procedures.wiring import Channel, Fixture, Probe, Setup
 
@@ -84,17 +85,17 @@ class Board:
             port.branch.plus, port.branch.minus = port.name, GROUND
         self._bank_volts = self._bank.level if self._bank else self._bank_volts
         self._bank = None
-        self._parts = [Branch(node, GROUND) for node in SOCKET_NODES] + self._device.branches
+        self._resistors: list[Resistor] = []
         self._socket_side()
         if self._setup:
             self._cells(self._setup)
             self._sense_side(self._setup)
             self._observers(self._setup)
         capacitance = self._fixture.power_loop.bank if self._fixture.power_loop else 0.0
-        self.circuit.wire(self._parts, self._device, self._bank, capacitance)
+        self.circuit.wire(self._resistors, self._device, self._bank, capacitance)
 
     def _resistor(self, plus: str, minus: str, ohms: float) -> None:
-        self._parts.append(Branch(plus, minus, ohms))
+        self._resistors.append(Resistor(plus, minus, ohms))
 
     def _connect(self, channel: Channel | None, plus: str, minus: str = GROUND, terminal: str = "") -> None:
         # A terminal that the model lacks stays unconnected. The station's own check then names it.
@@ -162,8 +163,7 @@ class Board:
         in_bank = _BANK_RESISTANCE_SHARE * loop.resistance if loop.bank else 0.0
         if loop.bank:
             self._bank = Branch(plus, minus, in_bank)
-            self._bank.level = self._bank_volts
-            self._parts.append(self._bank)
+            self._bank.set_level(self._bank_volts)
         lead = self._return_lead.branch
         lead.become(Mode.RESISTOR, loop.resistance - in_bank)
         if setup.reversed_loop:

@@ -1,12 +1,13 @@
 """A simulated chip as its pins see it: supply current, gates or FETs, body diodes and pull resistors."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from bench.sheets import Defect
+from bench.simulation.branch import GROUND, OPEN, Branch
 from bench.simulation.logic import Logic, Pins
 from bench.simulation.lots import ChipTruth
-from bench.simulation.network import GROUND, OPEN, Branch, Network, Solution
+from bench.simulation.network import Network, Solution
 from bench.simulation.stress import Junction, RatingWatch
 from instruments.simulated import Mode
 from procedures.datasheets import Part
@@ -20,35 +21,33 @@ _RON_PER_KELVIN = 0.004
 _RON_PER_VOLT = -0.2
 _SHORT = 1.0
 _WARMING_POWER = 5e-3
+_NOTABLE_CURRENT = 0.01
 _PAST_A_THRESHOLD = 1e-7
-SOCKET_NODES = ("vdd", "vc", "cs", "drain", "feedpoint", "middle")
 
 
 class Socket:
     """A socket with nothing in it, or with a chip that can only load the supply."""
+
+    nodes: tuple[str, ...] = ()
+    next_look = math.inf
+    is_drifting = False
 
     def __init__(self, defect: Defect | None = None, watch: RatingWatch | None = None) -> None:
         self._watch = watch if defect is Defect.REVERSED else None
         self._junction = Branch(GROUND, "vdd", _SHORT if defect is Defect.SHORTED else OPEN)
         if defect is Defect.REVERSED:
             self._junction.become(Mode.SUPPLY, 5.0, -_DIODE_DROP)
-        self.branches = [self._junction]
+        self.branches: Sequence[Branch] = [self._junction]
 
     def attach(self, network: Network) -> None:
         pass
-
-    def next_look(self, now: float) -> float:
-        return math.inf
-
-    def is_drifting(self) -> bool:
-        return False
 
     def first_notice(self, start: Solution, end: Solution) -> float:
         return 2.0
 
     def live_through(self, seconds: float, start: Solution, end: Solution) -> None:
         if self._watch:
-            self._watch.reversed_current(end[2 * self._junction.index + 1])
+            self._watch.reversed_current(end[self._junction.amps])
 
     def react(self, now: float, solution: Solution) -> bool:
         return False
@@ -56,6 +55,8 @@ class Socket:
 
 class Chip:
     """A `Device`. `interrupted` is told of each current that its FETs cut, for the wiring's kick."""
+
+    nodes: tuple[str, ...] = ("vdd", "vc", "cs", "feedpoint", "drain")
 
     def __init__(
         self,
@@ -72,6 +73,9 @@ class Chip:
         # Thresholds that are specified outside R1 include the drop across the datasheet's value of it.
         outside = part.circuit.thresholds_at == "cell"
         self._share_of_drop = part.circuit.supply_resistor / fixture.supply_resistor if outside else 0.0
+        self._two_cells, self._ron = part.cells == 2, self._values["RON"]
+        # A round value, so that chips share the solver's matrices. The network's drift makes up the rest.
+        self._nominal_ron = 2.0 ** round(math.log2(self._ron))
         self._ron_cell = conditions(part, "RON").cell or part.rest
         self._ron_slope = _RON_PER_VOLT * self._values["RON"]
         if (low := conditions(part, "RON_LOW").cell) and low != self._ron_cell:
@@ -86,31 +90,33 @@ class Chip:
         self._leak, self._breakdown = Branch("drain", GROUND), Branch(GROUND, "drain")
         fets = [self._channel, self._charge_diode, self._discharge_diode, self._leak, self._breakdown]
         gates = [self._oc_high, self._oc_low, self._od_high, self._od_low]
-        self.branches = [self._supply, self._pull_up, self._pull_down, *(fets if self._built_in else gates)]
+        switch = fets if self._built_in else gates
+        self.branches: Sequence[Branch] = [self._supply, self._pull_up, self._pull_down, *switch]
+        self.next_look, self.is_drifting = math.inf, False
+        self._leak_ohms = OPEN
+        if self._values["IDSS"]:
+            self._leak_ohms = (conditions(part, "IDSS").drain or 16.0) / self._values["IDSS"]
         self._state: tuple[bool, ...] = ()
-        self._watts = self._warming_for = 0.0
-        self._solution: Solution = []
+        self._amps = self._watts = self._warming_for = self._warming = 0.0
+        """The first two are those of the FETs and their diodes."""
+        self._cold_ron, self._drift = self._ron, 0.0
+        self._pins: tuple[float, ...] = ()
+        self._is_quiet = False
+        self._seen: Solution | None = None
+        self._taken_in: Solution | None = None
 
     def attach(self, network: Network) -> None:
-        self._network = network
-        self._rows = [network.nodes[node] for node in SOCKET_NODES]
-        network.drifting = self._channel if self._built_in else None
-
-    def next_look(self, now: float) -> float:
-        if self._watts < _WARMING_POWER:
-            return self._logic.deadline
-        # Warming slows as it goes, so the steps can lengthen.
-        return min(self._logic.deadline, now + min(max(4e-5, 0.4 * self._warming_for), 0.1))
-
-    def is_drifting(self) -> bool:
-        return self._watts >= _WARMING_POWER
+        self._network, self._nodes = network, network.first_node
+        network.drifting, network.drift = self._channel, self._drift
 
     def first_notice(self, start: Solution, end: Solution) -> float:
+        pins = self._pins if start is self._seen else self._look(start)
+        self._look(end)
         share = 2.0
-        for index, (value, (low, high)) in enumerate(
-            zip(self._pins(end), self._logic.quiet_bands, strict=True)
-        ):
-            if not low <= value < high and value != (before := self._pins(start)[index]):
+        if self._is_quiet:
+            return share
+        for before, value, (low, high) in zip(pins, self._pins, self._logic.quiet_bands, strict=True):
+            if not low <= value < high and value != before:
                 level = low - _PAST_A_THRESHOLD if value < low else high + _PAST_A_THRESHOLD
                 share = min(share, max((level - before) / (value - before), 0.0))
         return share
@@ -118,65 +124,80 @@ class Chip:
     def live_through(self, seconds: float, start: Solution, end: Solution) -> None:
         if not self._built_in:
             return
-        (amps, watts), (last_amps, last_watts) = self._load(start), self._load(end)
-        watts = (watts + last_watts) / 2
-        if watts > 1e-4 or self._junction.rise > 1e-3:
-            self._junction.heat(watts, seconds)
-        self._watch.load(max(amps, last_amps), watts, seconds, self._junction.rise)
+        amps, watts, junction = self._amps, self._watts, self._junction
+        if end is not start:
+            self._take_load(end)
+            amps, watts = max(amps, self._amps), (watts + self._watts) / 2
+        if watts > 1e-4 or junction.rise > 1e-3:
+            junction.heat(watts, seconds)
+            self._warming = _RON_PER_KELVIN * junction.rise
+            if self._amps > _NOTABLE_CURRENT:
+                self._seen = None
+        self._watch.load(amps, watts, seconds, junction.rise)
         self._warming_for = self._warming_for + seconds if watts >= _WARMING_POWER else 0.0
 
     def react(self, now: float, solution: Solution) -> bool:
         logic = self._logic
-        if solution is self._solution and now < logic.deadline:
+        if solution is self._taken_in and now < logic.deadline:
             return False
-        self._solution = solution
-        pins = self._pins(solution)
-        stale = now >= logic.deadline
-        if self._built_in:
-            stale |= self._follow_temperature(solution, pins.supply)
-        for value, (low, high) in zip(pins, logic.quiet_bands, strict=True):
-            stale = stale or not low < value < high
-        if stale:
-            logic.update(now, pins)
-            overcurrent = "discharge current" in logic.faults
-            state = logic.powered, logic.charge_on, logic.discharge_on, logic.asleep, overcurrent
-            if (state := (*state, "overdischarge" in logic.faults)) != self._state:
-                self._state = state
+        self._taken_in = solution
+        pins = self._pins if solution is self._seen else self._look(solution)
+        changed = False
+        if not self._is_quiet or now >= logic.deadline:
+            logic.update(now, Pins(*pins))
+            self._is_quiet = True
+            if (state := logic.state) != self._state:
+                self._state, changed = state, True
                 self._rebuild(solution)
-                return True
-        middle = solution[self._rows[1]] if self._part.cells == 2 else 0.0
-        self._watch.voltages(pins.supply, middle, pins.sense, solution[self._rows[3]])
-        return False
+        self.next_look = logic.deadline
+        if self._built_in:
+            self._follow_temperature(now, solution)
+        if not changed:
+            self._watch.voltages(
+                pins[2], pins[1] if self._two_cells else 0.0, pins[3], solution[self._nodes + 4]
+            )
+        return changed
 
-    def _pins(self, solution: Solution) -> Pins:
-        rows = self._rows
-        supply, sense = solution[rows[0]], solution[rows[2]]
-        top = supply + self._share_of_drop * (solution[rows[4]] - supply)
-        if self._part.cells == 1:
-            return Pins(top, top, supply, sense, supply - sense)
-        middle = solution[rows[1]]
-        return Pins(top - middle, middle, supply, sense, supply - sense)
+    def _look(self, solution: Solution) -> tuple[float, ...]:
+        """Read the `Pins`, and note whether each is still in its quiet band."""
+        supply, middle, sense, outside = solution[self._nodes : self._nodes + 4]
+        upper = lower = supply + self._share_of_drop * (outside - supply)
+        if self._two_cells:
+            upper, lower = upper - middle, middle
+        amperes = 0.0
+        if self._built_in:
+            cold = self._ron + self._ron_slope * (supply - self._ron_cell)
+            self._cold_ron = cold = cold if 2 * cold > self._ron else self._ron / 2
+            amperes = sense / (cold * (1 + self._truth.heat_compensation * self._warming))
+        charger = supply - sense
+        uppers, lowers, supplies, senses, chargers, currents = self._logic.quiet_bands
+        self._is_quiet = (
+            uppers[0] < upper < uppers[1]
+            and lowers[0] < lower < lowers[1]
+            and supplies[0] < supply < supplies[1]
+            and senses[0] < sense < senses[1]
+            and chargers[0] < charger < chargers[1]
+            and currents[0] < amperes < currents[1]
+        )
+        self._seen = solution
+        self._pins = upper, lower, supply, sense, charger, amperes
+        return self._pins
 
-    def _load(self, solution: Solution) -> tuple[float, float]:
-        """The current through the FETs and their diodes, and the power in them."""
-        paths = self._channel, self._charge_diode, self._discharge_diode
-        amps = sum([abs(solution[2 * path.index + 1]) for path in paths])
-        return amps, amps * abs(solution[self._rows[2]])
+    def _take_load(self, solution: Solution) -> None:
+        # Only one of the three conducts at a time.
+        amps = solution[self._channel.amps] + solution[self._charge_diode.amps]
+        self._amps = abs(amps + solution[self._discharge_diode.amps])
+        self._watts = self._amps * abs(solution[self._nodes + 2])
 
-    def _follow_temperature(self, solution: Solution, supply: float) -> bool:
-        """Returns whether the trip levels in amperes have moved while a current flows."""
-        rated = self._values["RON"]
-        cold = max(rated + self._ron_slope * (supply - self._ron_cell), 0.5 * rated)
-        warming = _RON_PER_KELVIN * self._junction.rise
-        self._network.drift = cold * (1 + warming) - rated if self._channel.resistance != OPEN else 0.0
-        self._watts = self._load(solution)[1]
-        if "IDIP" not in self._values:
-            return False
-        tracked = cold * (1 + self._truth.heat_compensation * warming)
-        if abs(tracked - self._logic.volts_per_ampere) < 1e-4 * tracked:
-            return False
-        self._logic.volts_per_ampere = tracked
-        return True
+    def _follow_temperature(self, now: float, solution: Solution) -> None:
+        closed = self._channel.resistance != OPEN
+        self._drift = self._cold_ron * (1 + self._warming) - self._nominal_ron if closed else 0.0
+        self._network.drift = self._drift
+        self._take_load(solution)
+        self.is_drifting = self._watts >= _WARMING_POWER
+        if self.is_drifting:
+            # Warming slows as it goes, so the steps can lengthen.
+            self.next_look = min(self.next_look, now + min(max(4e-5, 0.4 * self._warming_for), 0.1))
 
     def _rebuild(self, solution: Solution) -> None:
         logic, values = self._logic, self._values
@@ -202,8 +223,8 @@ class Chip:
         logic, values = self._logic, self._values
         closed = logic.charge_on and logic.discharge_on
         if not closed and self._channel.resistance != OPEN:
-            self._interrupted(-solution[2 * self._channel.index + 1])
-        self._channel.become(Mode.RESISTOR, values["RON"] if closed else OPEN)
+            self._interrupted(-solution[self._channel.amps])
+        self._channel.become(Mode.RESISTOR, self._nominal_ron if closed else OPEN)
         # Each FET that is off still conducts one way, through its body diode and the other FET.
         conducts, drop = logic.charge_on, _DIODE_DROP
         if not logic.powered and self._part.behaviour.zero_volt_charging != "inhibited":
@@ -214,7 +235,5 @@ class Chip:
         )
         conducts = logic.discharge_on and not closed
         self._charge_diode.become(Mode.SUPPLY, _DIODE_RESISTANCE if conducts else OPEN, -_DIODE_DROP)
-        leak = (conditions(self._part, "IDSS").drain or 16.0) / values["IDSS"] if values["IDSS"] else OPEN
-        self._leak.become(Mode.RESISTOR, values["RON"] / 2 if logic.discharge_on else leak)
+        self._leak.become(Mode.RESISTOR, self._nominal_ron / 2 if logic.discharge_on else self._leak_ohms)
         self._breakdown.become(Mode.SUPPLY, 10.0, -values["BVDS"])
-        self._network.drift = self._network.drift if closed else 0.0

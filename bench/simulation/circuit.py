@@ -1,29 +1,36 @@
 """A circuit through time. It steps from one event to the next, and only when someone looks."""
 
 import math
+from array import array
 from collections import deque
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Protocol
 
+from bench.simulation.branch import GROUND, Branch
 from bench.simulation.history import History
-from bench.simulation.network import GROUND, Branch, Network, Region, Solution
-from instruments.simulated import Drive, Mode, Waveform
+from bench.simulation.layout import Layout, Resistor
+from bench.simulation.network import Network, Solution
+from instruments.simulated import Drive, Waveform
 
 _SETTLED_BANK_CURRENT = 1e-4
 _MOST_REACTIONS = 20
+_MOST_LAYOUTS = 32
 
 
 class Device(Protocol):
     """The part of a circuit that has a mind of its own."""
 
+    branches: Sequence[Branch]
+    nodes: tuple[str, ...]
+    """Those whose voltages it needs in a solution."""
+    next_look: float
+    """When it must be looked at again, even if nothing moves."""
+    is_drifting: bool
+    """Whether its resistance is changing by itself."""
+
     def attach(self, network: Network) -> None: ...
-
-    def next_look(self, now: float) -> float:
-        """When it must be looked at again, even if nothing moves."""
-
-    def is_drifting(self) -> bool:
-        """Whether its resistance is changing by itself."""
 
     def first_notice(self, start: Solution, end: Solution) -> float:
         """The share of a straight step after which it has just seen a threshold crossed. 2 if it does not."""
@@ -66,18 +73,15 @@ class CircuitPort:
 
     def voltage(self, start: float, end: float) -> Waveform:
         self._circuit.advance(end)
-        return self._circuit.history.waveform(2 * self.branch.index, start, end)
+        return self._circuit.history.waveform(self.branch.volts, start, end)
 
     def current(self, start: float, end: float) -> Waveform:
         self._circuit.advance(end)
-        return self._circuit.history.waveform(2 * self.branch.index + 1, start, end)
+        return self._circuit.history.waveform(self.branch.amps, start, end)
 
     def is_limited(self, at: float) -> bool:
         self._circuit.advance(at)
-        branch = self.branch
-        if branch.mode is Mode.SINK:
-            return branch.level > 0 and branch.region is not Region.SINKING
-        return branch.region in (Region.AT_LIMIT, Region.AT_REVERSE_LIMIT)
+        return self.branch.is_limited
 
 
 class Circuit:
@@ -88,124 +92,138 @@ class Circuit:
         self.history = History()
         self.ports: list[CircuitPort] = []
         self._awake: list[CircuitPort] = []
-        self._device: Device | None = None
-        self._bank: Branch | None = None
-        self._capacitance = 0.0
-        self._solution: Solution = []
+        self._moving: list[CircuitPort] = []
+        self._next_corner = math.inf
+        self._solution: Solution = array("d")
+        self._wired = False
+        # A fixture has few layouts, and comes back to each for every chip.
+        self._layout = lru_cache(maxsize=_MOST_LAYOUTS)(Layout)
 
     def new_port(self, name: str) -> CircuitPort:
         """Ports come first in every solution, so their place in the history outlasts a rewiring."""
-        if self._device:
+        if self._wired:
             raise RuntimeError(f"The terminal {name} was asked for after the circuit was wired.")
         self.ports.append(CircuitPort(self, name))
         return self.ports[-1]
 
-    def wire(self, others: Sequence[Branch], device: Device, bank: Branch | None, capacitance: float) -> None:
+    def wire(
+        self,
+        resistors: Sequence[Resistor],
+        device: Device,
+        bank: Branch | None = None,
+        capacitance: float = 0.0,
+    ) -> None:
         """From now on, the circuit is the ports and these. Advance to the present first."""
         self._device, self._bank, self._capacitance = device, bank, capacitance
-        self._network = Network([*(port.branch for port in self.ports), *others])
+        branches = [port.branch for port in self.ports] + [*device.branches] + ([bank] if bank else [])
+        ends = tuple([(branch.plus, branch.minus) for branch in branches])
+        self._network = Network(branches, self._layout(ends, tuple(resistors), device.nodes))
         device.attach(self._network)
         self._jump()
+        self._wired = True
 
     def wake(self, port: CircuitPort) -> None:
         if port not in self._awake:
             self._awake.append(port)
+        self._next_corner = min(self._next_corner, port.events[0][0])
 
     def advance(self, until: float) -> None:
-        device = self._device
-        if device is None:
+        if not self._wired:
             raise RuntimeError("The circuit has not been wired.")
+        device = self._device
         while True:
-            stop = self._turn_corners() if self._awake else math.inf
+            # A corner can make the device answer with a drive of its own, which is due at once.
+            while self._next_corner <= self.now:
+                self._turn_corners()
             if self.now >= until:
                 return
-            self._step(max(min(until, stop, device.next_look(self.now)), self.now), device)
+            stop = min(until, self._next_corner, device.next_look)
+            bank = self._bank
+            charging = bank is not None and abs(self._solution[bank.amps]) >= _SETTLED_BANK_CURRENT
+            if self._moving or charging or device.is_drifting:
+                self._step(stop, charging)
+            else:
+                self._rest(stop)
 
-    def _turn_corners(self) -> float:
-        """Act on every corner that is due. Returns the time of the next."""
-        jumped, following = False, math.inf
-        for port in self._awake:
+    def _turn_corners(self) -> None:
+        now, jumped = self.now, False
+        awake, self._awake, self._moving, self._next_corner = self._awake, [], [], math.inf
+        for port in awake:
             events, branch = port.events, port.branch
-            while events and events[0][0] <= self.now:
+            while events and events[0][0] <= now:
                 _, drive, level, port.slope = events.popleft()
-                jumped |= abs(level - branch.level) > 1e-6
-                if drive and (drive.mode, drive.resistance, drive.limit) != (
-                    branch.mode,
-                    branch.resistance,
-                    branch.limit,
+                if drive and (
+                    drive.mode is not branch.mode
+                    or drive.resistance != branch.resistance
+                    or drive.limit != branch.limit
                 ):
                     branch.become(drive.mode, drive.resistance, level, drive.limit)
                     jumped = True
-                self._network.set_level(branch, level)
-            if events and events[0][0] < following:
-                following = events[0][0]
-        self._awake = [port for port in self._awake if port.events]
+                elif level != branch.level:
+                    jumped |= abs(level - branch.level) > 1e-6
+                    self._network.set_level(branch, level)
+            if events:
+                self._awake.append(port)
+                if events[0][0] < self._next_corner:
+                    self._next_corner = events[0][0]
+                if port.slope:
+                    self._moving.append(port)
         if jumped:
             self._jump()
-            # The device may have answered with a drive of its own.
-            return self._turn_corners()
-        return following
 
-    def _step(self, stop: float, device: Device) -> None:
-        network, start, bank = self._network, self._solution, self._bank
-        moving = [port for port in self._awake if port.slope]
-        if not moving and not device.is_drifting() and (bank is None or self._bank_is_settled(bank)):
-            device.live_through(stop - self.now, start, start)
-            self.now = stop
-            if device.react(stop, start):
-                self._jump()
-            return
+    def _rest(self, stop: float) -> None:
+        solution = self._solution
+        self._device.live_through(stop - self.now, solution, solution)
+        self.now = stop
+        if self._device.react(stop, solution):
+            self._jump()
 
-        self.history.add(self.now, start)
-        if bank and not self._bank_is_settled(bank):
-            constant = self._time_constant(bank)
-            stop = min(stop, self.now + 0.4 * constant) if constant > 0.005 else stop
-        span = stop - self.now
-        levels = {port.branch: port.branch.level for port in moving}
-        for port in moving:
-            network.set_level(port.branch, port.branch.level + port.slope * span)
+    def _step(self, stop: float, charging: bool) -> None:
+        """Go in a straight line to `stop`, or as far towards it as nothing switches."""
+        network, device, bank, now, start = self._network, self._device, self._bank, self.now, self._solution
+        if bank and charging and (constant := self._time_constant(bank)) > 0.005:
+            stop = min(stop, now + 0.4 * constant)
+        span = stop - now
+        levels: dict[Branch, float] = {}
+        for port in self._moving:
+            branch = port.branch
+            levels[branch] = branch.level
+            network.set_level(branch, branch.level + port.slope * span)
         end = network.solve()
-        if bank and span > 0 and (change := self._bank_change(bank, span, start, end)):
+        if bank and span > 0 and (charging or abs(end[bank.amps]) >= _SETTLED_BANK_CURRENT):
             levels[bank] = bank.level
-            network.set_level(bank, bank.level + change)
+            network.set_level(bank, bank.level + self._bank_change(bank, span, start, end))
             end = network.solve()
 
-        leaves = network.first_exit(start, end, levels)
-        share = min(leaves, device.first_notice(start, end))
+        leaves, noticed = network.first_exit(start, end, levels), device.first_notice(start, end)
+        share = leaves if leaves < noticed else noticed
         if share < 1:
-            stop = self.now + share * span
-            end = [a + (b - a) * share for a, b in zip(start, end, strict=True)]
+            stop = now + share * span
             for branch, level in levels.items():
                 network.set_level(branch, level + (branch.level - level) * share)
-        device.live_through(stop - self.now, start, end)
+            end = network.solve()
+        device.live_through(stop - now, start, end)
         self.now, self._solution = stop, end
+        self.history.add(now, start)
         self.history.add(stop, end)
         if device.react(stop, end) or leaves == share <= 1:
             self._jump()
 
     def _jump(self) -> None:
         """Solve afresh after a change that takes no time."""
-        assert self._device
-        if self._solution:
+        if self._wired:
             self.history.add(self.now, self._solution)
         for _ in range(_MOST_REACTIONS):
-            self._network.refresh()
             self._solution = self._network.settle()
             if not self._device.react(self.now, self._solution):
                 break
         self.history.add(self.now, self._solution)
-
-    def _bank_is_settled(self, bank: Branch) -> bool:
-        return abs(self._solution[2 * bank.index + 1]) < _SETTLED_BANK_CURRENT
 
     def _time_constant(self, bank: Branch) -> float:
         return self._capacitance / self._network.conductance_seen_by(bank)
 
     def _bank_change(self, bank: Branch, span: float, start: Solution, end: Solution) -> float:
         """The exact change in the bank's voltage, given its current at each end had that voltage held."""
-        first, last = start[2 * bank.index + 1], end[2 * bank.index + 1]
-        if max(abs(first), abs(last)) < _SETTLED_BANK_CURRENT:
-            return 0.0
-        constant = self._time_constant(bank)
+        first, last, constant = start[bank.amps], end[bank.amps], self._time_constant(bank)
         lag = -constant * math.expm1(-span / constant)
         return -(first * lag + (last - first) * constant * (1 - lag / span)) / self._capacitance

@@ -2,8 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 
-import numpy as np
-
 from bench.simulation.network import Solution
 from instruments.simulated import Waveform
 
@@ -32,11 +30,15 @@ class History:
             self._trim_at = len(times) + _TRIM_EVERY
 
     def waveform(self, column: int, start: float, end: float) -> Waveform:
-        first, last = bisect_right(self._times, start), bisect_right(self._times, end)
+        times = self._times
+        if start >= times[-1]:
+            return [start, end], [self._solutions[-1][column]] * 2
+        first = bisect_right(times, start)
+        last = bisect_right(times, end, first)
         values = [solution[column] for solution in self._solutions[first:last]]
         return (
-            np.array([start, *self._times[first:last], end]),
-            np.array([self._value(column, start, first), *values, self._value(column, end, last)]),
+            [start, *times[first:last], end],
+            [self._value(column, start, first), *values, self._value(column, end, last)],
         )
 
     def _value(self, column: int, time: float, following: int) -> float:

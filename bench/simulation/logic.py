@@ -14,6 +14,7 @@ _COMPARATOR_NOISE = 1e-4
 _SLEEPS_ABOVE = 0.8
 # On a part with no charger-detect level, any charger will do.
 _ANY_CHARGER = -0.1
+_ANY_LOAD = 0.15
 _LEAST_GATE_DRIVE = 0.7
 _STAGE_DELAYS = {"VDIP": "TDIP", "IDIP": "TDIP", "IDIP2": "TDIP2", "VSHORT": "TSHORT", "ISHORT": "TSHORT"}
 
@@ -27,6 +28,11 @@ class Pins(NamedTuple):
     sense: float
     charger: float
     """VDD less the sense pin."""
+    amperes: float
+    """The sense pin, as the current that a chip with a built-in FET takes it for."""
+
+
+_SENSE, _AMPERES = Pins._fields.index("sense"), Pins._fields.index("amperes")
 
 
 class Logic:
@@ -46,9 +52,7 @@ class Logic:
         self.powered = self.asleep = self._charges_flat_cell = False
         self.faults: set[str] = set()
         self.deadline = math.inf
-        self.quiet_bands = [(0.0, 0.0)] * len(Pins._fields)
-        self.volts_per_ampere = self._values["RON"]
-        """What a trip in amperes is compared as."""
+        self.quiet_bands = [[0.0, 0.0]] * len(Pins._fields)
         self._since: dict[str, float] = {}
         self._draw_noise()
 
@@ -68,6 +72,12 @@ class Logic:
     def pulls_sense_up(self) -> bool:
         return self._sleeps and "overdischarge" in self.faults
 
+    @property
+    def state(self) -> tuple[bool, ...]:
+        """Everything that shows at the pins."""
+        latched = "discharge current" in self.faults, "overdischarge" in self.faults
+        return self.powered, self.charge_on, self.discharge_on, self.asleep, *latched
+
     def update(self, now: float, pins: Pins) -> None:
         powered = pins.supply > _POWER_ON
         if powered != self.powered:
@@ -85,11 +95,14 @@ class Logic:
         while fault := self._run_timers(now, pins):
             self.faults ^= {fault}
             self._draw_noise()
-        self.quiet_bands = [_band(levels, value) for levels, value in zip(self._levels(), pins, strict=True)]
+        self.quiet_bands = [
+            levels[(above := bisect_right(levels, value)) - 1 : above + 1]
+            for levels, value in zip(self._levels, pins, strict=True)
+        ]
 
     def _run_timers(self, now: float, pins: Pins) -> str:
         """Returns a fault whose time to latch or clear has come."""
-        self.asleep = self.pulls_sense_up and pins.sense > self._wake_level()
+        self.asleep = self.pulls_sense_up and pins.sense > self._wake_level
         stuck = self._truth.defect in (Defect.STUCK_ON, Defect.STUCK_OFF)
         running = self._conditions(pins) if self.powered and not stuck else {}
         if self._truth.defect is Defect.NO_GLITCH_IMMUNITY and "TDIP" in self._since and self.discharge_on:
@@ -108,9 +121,9 @@ class Logic:
         """The timers that should be running, each with the fault that it toggles and its delay."""
         values, faults, defect = self._values, self.faults, self._truth.defect
         release_delay = self._truth.release_delay
-        stages = self._stages()
-        loaded = pins.sense > (stages[0][0] if stages else 0.15)
-        charging = pins.sense < self._charger_level()
+        stages = [delay for pin, level, delay in self._stages if pins[pin] > level]
+        loaded = bool(stages) if self._stages else pins.sense > _ANY_LOAD
+        charging = pins.sense < self._charger_level
         running: dict[str, tuple[str, float]] = {}
 
         if "overcharge" not in faults:
@@ -133,12 +146,11 @@ class Logic:
             if not loaded and defect is not Defect.NO_OVERCURRENT_RECOVERY:
                 running["TDIPR"] = ("discharge current", values["TDIPR"])
         elif faults.isdisjoint(("overcharge", "overdischarge")):
-            for level, delay in stages:
-                if pins.sense > level:
-                    running[delay] = ("discharge current", values[delay])
+            for delay in stages:
+                running[delay] = ("discharge current", values[delay])
 
         if self._part.behaviour.charge_overcurrent:
-            too_much = pins.sense < self._charge_trip()
+            too_much = pins[self._charge_trip[0]] < self._charge_trip[1]
             if "charge current" in faults:
                 if not too_much:
                     running["TCIPR"] = ("charge current", values["TDIPR"])
@@ -154,52 +166,42 @@ class Logic:
         upper, lower = self._cell_levels[base]
         return pins.upper < upper or pins.lower < lower
 
-    def _sense_level(self, name: str) -> float:
-        if name.startswith("I"):
-            return self._values[name] * self.volts_per_ampere * (-1 if name == "ICIP" else 1)
-        return self._values[name] + self._noise
-
-    def _stages(self) -> list[tuple[float, str]]:
-        return [
-            (self._sense_level(name), delay) for name, delay in _STAGE_DELAYS.items() if name in self._values
-        ]
-
-    def _first_of(self, *names: str, otherwise: float) -> float:
-        return next((self._sense_level(name) for name in names if name in self._values), otherwise)
-
-    def _charger_level(self) -> float:
-        return self._first_of("VCHA", "VCIP", otherwise=_ANY_CHARGER)
-
-    def _charge_trip(self) -> float:
-        return self._first_of("VCIP", "ICIP", "VCHA", otherwise=-0.3)
-
-    def _wake_level(self) -> float:
-        return self._sense_level("VSHORT") if self._part.behaviour.wakes_below_vshort else _SLEEPS_ABOVE
-
-    def _levels(self) -> list[list[float]]:
-        """For each of the pins, every level at which something can change."""
-        sense = [level for level, _ in self._stages()] or [0.15]
-        sense += [self._charger_level(), self._charge_trip(), self._wake_level()]
-        upper, lower = ([pair[cell] for pair in self._cell_levels.values()] for cell in (0, 1))
-        return [
-            upper,
-            lower,
-            [_POWER_ON, self._values["V0IN"]],
-            sense,
-            [_LEAST_GATE_DRIVE, self._values["V0CH"]],
-        ]
+    def _comparator(self, *names: str, otherwise: float = 0.0) -> tuple[int, float]:
+        """The pin and the level of the first of these thresholds that the chip has."""
+        for name in names:
+            if name in self._values:
+                level = self._values[name]
+                if name.startswith("I"):
+                    return _AMPERES, -level if name == "ICIP" else level
+                return _SENSE, level + self._noise
+        return _SENSE, otherwise
 
     def _draw_noise(self) -> None:
+        """Set every level at which something can change."""
+        values = self._values
         # One comparator serves a threshold and its release, so noise never inverts the hysteresis.
         self._noise = noise = self._dice.gauss(0, _COMPARATOR_NOISE)
         first, second = ("", "") if self._part.cells == 1 else ("1", "2")
         self._cell_levels = {
-            base: (self._values[base + first] + noise, self._values[base + second] + noise)
+            base: (values[base + first] + noise, values[base + second] + noise)
             for base in ("VCU", "VCR", "VDL", "VDR")
         }
+        self._stages = [
+            (*self._comparator(name), delay) for name, delay in _STAGE_DELAYS.items() if name in values
+        ]
+        self._charger_level = self._comparator("VCHA", "VCIP", otherwise=_ANY_CHARGER)[1]
+        self._charge_trip = self._comparator("VCIP", "ICIP", "VCHA", otherwise=-0.3)
+        self._wake_level = _SLEEPS_ABOVE
+        if self._part.behaviour.wakes_below_vshort:
+            self._wake_level = self._comparator("VSHORT", otherwise=_SLEEPS_ABOVE)[1]
 
-
-def _band(levels: list[float], value: float) -> tuple[float, float]:
-    ordered = [-math.inf, *sorted(levels), math.inf]
-    index = bisect_right(ordered, value)
-    return ordered[index - 1], ordered[index]
+        levels = [
+            *(list(cell) for cell in zip(*self._cell_levels.values(), strict=True)),
+            [_POWER_ON, values["V0IN"]],
+            [self._charger_level, self._wake_level] + [_ANY_LOAD] * (not self._stages),
+            [_LEAST_GATE_DRIVE, values["V0CH"]],
+            [],
+        ]
+        for pin, level in (self._charge_trip, *(stage[:2] for stage in self._stages)):
+            levels[pin].append(level)
+        self._levels = [[-math.inf, *sorted(each), math.inf] for each in levels]

@@ -24,11 +24,11 @@ class Junction:
         self.rise = 0.0
 
     def heat(self, watts: float, seconds: float) -> None:
-        self._rises = [
-            rise + (rise - watts * resistance) * math.expm1(-seconds / constant)
-            for rise, (resistance, constant) in zip(self._rises, self._poles, strict=True)
-        ]
-        self.rise = sum(self._rises)
+        rises, total = self._rises, 0.0
+        for pole, (resistance, constant) in enumerate(self._poles):
+            rises[pole] += (rises[pole] - watts * resistance) * math.expm1(-seconds / constant)
+            total += rises[pole]
+        self.rise = total
 
 
 class RatingWatch:
@@ -37,7 +37,7 @@ class RatingWatch:
     def __init__(self, part: Part, serial: str, excursions: list[str]) -> None:
         self._ratings, self._serial, self._excursions = part.ratings, serial, excursions
         self._passed: set[str] = set()
-        self._heavy_for = 0.0
+        self._heavy_for = self._recent_joules = 0.0
         self._clock = 0.0
         self._joules: deque[tuple[float, float]] = deque()
 
@@ -71,10 +71,11 @@ class RatingWatch:
             self._record("the junction", _AMBIENT + rise, "°C")
         if watts > 1e-3:
             self._joules.append((self._clock, watts * min(seconds, 1.0)))
+            self._recent_joules += self._joules[-1][1]
             while self._joules[0][0] <= self._clock - 1.0:
-                self._joules.popleft()
-            if (average := sum(joules for _, joules in self._joules)) > (ratings.power or math.inf):
-                self._record("the power over one second", average, "W")
+                self._recent_joules -= self._joules.popleft()[1]
+            if self._recent_joules > (ratings.power or math.inf):
+                self._record("the power over one second", self._recent_joules, "W")
 
     def _record(self, what: str, value: float, unit: str) -> None:
         if what not in self._passed:

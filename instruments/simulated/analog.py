@@ -72,7 +72,7 @@ def exponential_edge(start: float, origin: float, target: float, duration: float
         return ((start, target),)
     tau = duration / TIME_CONSTANTS_TO_ONE_PERCENT
     shape = _LARGE_EDGE if abs(target - origin) > _SMALL_STEP else _SMALL_EDGE
-    return tuple((start + x * tau, target - (target - origin) * (1 - share)) for x, share in shape)
+    return tuple([(start + x * tau, target - (target - origin) * (1 - share)) for x, share in shape])
 
 
 def mean(waveform: Waveform) -> float:
@@ -80,14 +80,15 @@ def mean(waveform: Waveform) -> float:
     span = times[-1] - times[0]
     if span <= 0:
         return float(values[-1])
-    return float(np.dot(values[1:] + values[:-1], times[1:] - times[:-1]) / (2 * span))
+    area = 0.0
+    for index in range(1, len(times)):
+        area += (values[index] + values[index - 1]) * (times[index] - times[index - 1])
+    return float(area / (2 * span))
 
 
 def means(waveform: Waveform, starts: NDArray[np.float64], aperture: float) -> NDArray[np.float64]:
     """The mean over each of several windows, which together span the waveform."""
-    if len(starts) == 1:
-        return np.array([mean(waveform)])
-    times, values = waveform
+    times, values = np.asarray(waveform[0]), np.asarray(waveform[1])
     areas = np.concatenate(([0.0], np.cumsum((values[1:] + values[:-1]) * np.diff(times) / 2)))
 
     def area_until(moments: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -19,6 +19,9 @@ from instruments.simulated.twin import Twin
 # What the computer itself spends on a transfer, so that a loop which only polls still moves the clock.
 _TRANSFER_TIME = 60e-6
 _LONGEST_WAIT = 3600.0
+# Named once, because looking up a member of an enum is slow enough to show in a dry run.
+_DONE, _FULL = StatusCode.success, StatusCode.success_max_count_read
+_AT_TERMCHAR = StatusCode.success_termination_character_read
 _backends = itertools.count(1)
 
 
@@ -46,6 +49,15 @@ class _Session(Connection):
             ResourceAttribute.interface_type: name.interface_type_const,
         }
         self.seconds_per_byte = 10 / 9600 if self.serial else 0.0
+        self.take_up_attributes()
+
+    def take_up_attributes(self) -> None:
+        given = self.attributes
+        self.timeout: float = min(given[ResourceAttribute.timeout_value] / 1000, _LONGEST_WAIT)
+        ends_at_termchar = given[ResourceAttribute.termchar_enabled] or (
+            self.serial and given.get(ResourceAttribute.asrl_end_in) != constants.SerialTermination.none
+        )
+        self.termchar: int | None = given[ResourceAttribute.termchar] if ends_at_termchar else None
 
     def deliver(self, data: bytes) -> None:
         self.replies.append(data)
@@ -56,15 +68,11 @@ class _Session(Connection):
     def take(self, wanted: int) -> tuple[bytes, StatusCode | None]:
         """Some of the first reply, and the status if that ends the read."""
         data = self.replies.popleft()
-        size, status = len(data), StatusCode.success if self.framed else None
+        size, status = len(data), _DONE if self.framed else None
         if size > wanted or (size == wanted and not self.framed):
-            size, status = wanted, StatusCode.success_max_count_read
-        ends_at_termchar = self.attributes[ResourceAttribute.termchar_enabled] or (
-            self.serial
-            and self.attributes.get(ResourceAttribute.asrl_end_in) != constants.SerialTermination.none
-        )
-        if ends_at_termchar and (end := data.find(self.attributes[ResourceAttribute.termchar], 0, size)) >= 0:
-            size, status = end + 1, StatusCode.success_termination_character_read
+            size, status = wanted, _FULL
+        if self.termchar is not None and (end := data.find(self.termchar, 0, size)) >= 0:
+            size, status = end + 1, _AT_TERMCHAR
         if size < len(data):
             self.replies.appendleft(data[size:])
         return data[:size], status
@@ -142,24 +150,26 @@ class Backend(VisaLibraryBase):
         return StatusCode.success
 
     def write(self, session: VISASession, data: bytes) -> tuple[int, StatusCode]:
-        self._scheduler.clock.sleep(_TRANSFER_TIME + len(data) * self._session(session).seconds_per_byte)
-        with self._scheduler.lock:
-            link = self._live(session)
+        scheduler, link = self._scheduler, self._session(session)
+        scheduler.clock.sleep(_TRANSFER_TIME + len(data) * link.seconds_per_byte)
+        with scheduler.lock:
+            scheduler.run_until(scheduler.clock.now())
+            if link.dropped:
+                self._fail(session, StatusCode.error_connection_lost)
             if link.framed and link.replies:
                 link.replies.clear()
                 link.twin.report(ScpiError(-410))
             link.twin.receive(link, data + b"\n" if link.framed and data[-1:] != b"\n" else data)
-        return len(data), StatusCode.success
+        return len(data), _DONE
 
     def read(self, session: VISASession, count: int) -> tuple[bytes, StatusCode]:
         scheduler, link = self._scheduler, self._session(session)
         clock = scheduler.clock
-        timeout = link.attributes[ResourceAttribute.timeout_value] / 1000
-        deadline = clock.now() + min(timeout, _LONGEST_WAIT)
-        received = b""
+        now = clock.now()
+        deadline, received = now + link.timeout, b""
         while True:
             with scheduler.lock:
-                scheduler.settle()
+                wake = scheduler.run_until(now)
                 while link.replies:
                     data, status = link.take(count - len(received))
                     received += data
@@ -167,15 +177,16 @@ class Backend(VisaLibraryBase):
                         clock.sleep(_TRANSFER_TIME * (not link.replies))
                         self._last_status_in_session[session] = status
                         return received, status
-                wake = min(scheduler.next_time, deadline)
             if link.dropped:
                 self._fail(session, StatusCode.error_connection_lost)
-            now = clock.now()
             if now >= deadline:
                 clock.sleep(_TRANSFER_TIME)
                 self._fail(session, StatusCode.error_timeout)
+            if wake > deadline:
+                wake = deadline
             # Rounding could otherwise leave the clock for ever just short of the event.
-            clock.sleep(wake - now + math.ulp(wake))
+            clock.sleep(wake - clock.now() + math.ulp(wake))
+            now = clock.now()
 
     def clear(self, session: VISASession) -> StatusCode:
         with self._scheduler.lock:
@@ -215,6 +226,7 @@ class Backend(VisaLibraryBase):
     def set_attribute(self, session: VISASession, attribute: Any, attribute_state: Any) -> StatusCode:
         link = self._session(session)
         link.attributes[attribute] = attribute_state
+        link.take_up_attributes()
         if link.serial and attribute == ResourceAttribute.asrl_baud_rate:
             link.seconds_per_byte = 10 / attribute_state
         return StatusCode.success

@@ -2,8 +2,9 @@
 
 import random
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import replace
+from functools import partial
 from types import GeneratorType
 from typing import ClassVar
 
@@ -38,6 +39,10 @@ class Connection:
 
     def drop(self) -> None:
         raise NotImplementedError
+
+    def arrive(self, generation: int, data: bytes) -> None:
+        if generation == self.generation:
+            self.deliver(data)
 
 
 _tables: dict[type, CommandTable] = {}
@@ -87,7 +92,7 @@ class Engine:
         self._table = command_table(type(self))
         self._connections: list[Connection] = []
         self._inbox: deque[tuple[Connection, str]] = deque()
-        self._job: Iterator[float] | None = None
+        self._job: Generator[None, None, None] | None = None
         self._deaf_until = -1.0
         self._scheduler: Scheduler | None = None
 
@@ -127,7 +132,7 @@ class Engine:
     @property
     def now(self) -> float:
         """The twin's present. In a handler, the moment at which the command takes effect."""
-        return self.scheduler.now
+        return (self._scheduler or self.scheduler).now
 
     def later(self, seconds: float, action: Callable[[], object]) -> None:
         scheduler = self.scheduler
@@ -185,7 +190,8 @@ class Engine:
     def receive(self, connection: Connection, data: bytes) -> None:
         if self.now < self._deaf_until:
             return
-        *lines, connection.unfinished = (connection.unfinished + data).split(b"\n")
+        lines = (connection.unfinished + data).split(b"\n")
+        connection.unfinished = lines.pop()
         if len(connection.unfinished) > _LONGEST_MESSAGE:
             connection.unfinished = b""
             self.report(ScpiError(-363))
@@ -197,43 +203,39 @@ class Engine:
                 self._inbox.append((connection, message))
                 if self._job is None:
                     self._job = self._work()
-                    self._resume(self._job)
-
-    def _resume(self, job: Iterator[float]) -> None:
-        if job is not self._job:
-            return
-        try:
-            wait = next(job, None)
-        except BaseException:
-            self._job = None
-            raise
-        if wait is None:
-            self._job = None
-        else:
-            self.later(wait, lambda: self._resume(job))
+                    next(self._job, None)
 
     def _abandon_work(self) -> None:
         self._inbox.clear()
-        self._job = None
+        if self._job:
+            self._job.close()
 
-    def _work(self) -> Iterator[float]:
-        while self._inbox:
-            connection, self.message = self._inbox.popleft()
-            self.messages_received += 1
-            while connection.held:
-                self._send(connection, connection.held.pop(0))
-            if self._waiting and self._loses_message():
-                continue
-            if self.stall_chance and self.dice.random() < self.stall_chance:
-                yield self.longest_stall * self.dice.random()
-            self.before_message()
-            replies = yield from self._execute(self.screen(self.message))
-            if replies:
-                self._answer(connection, replies)
+    def _work(self) -> Generator[None, None, None]:
+        """Empty the inbox. Before each pause, it asks the scheduler to resume it."""
+        scheduler = self.scheduler
+        assert self._job
+        resume = partial(next, self._job, None)
+        try:
+            while self._inbox:
+                connection, self.message = self._inbox.popleft()
+                self.messages_received += 1
+                while connection.held:
+                    self._send(connection, connection.held.pop(0))
+                if self._waiting and self._loses_message():
+                    continue
+                for wait in self._execute(connection):
+                    scheduler.at(scheduler.now + wait, resume)
+                    yield
+        finally:
+            self._job = None
 
-    def _execute(self, message: str) -> Generator[float, None, list[str | Block]]:
+    def _execute(self, connection: Connection) -> Generator[float, None, None]:
+        """Carry out the message in hand, yielding each wait."""
+        if self.stall_chance and self.dice.random() < self.stall_chance:
+            yield self.longest_stall * self.dice.random()
+        self.before_message()
         replies: list[str | Block] = []
-        for step in self._table.parse(message):
+        for step in self._table.parse(self.screen(self.message)):
             try:
                 if isinstance(step, int):
                     yield self.up_to(self.command_time)
@@ -248,11 +250,12 @@ class Engine:
                 if -200 < error.code <= -100:
                     break
                 continue
-            if entry.reading and isinstance(reply, str) and self.strike(Fault.OVERLOAD):
+            if self._waiting and entry.reading and isinstance(reply, str) and self.strike(Fault.OVERLOAD):
                 reply = faults.overloaded(reply, self.fault_dice)
             if reply is not None:
                 replies.append(reply)
-        return replies
+        if replies:
+            self._answer(connection, replies)
 
     def _loses_message(self) -> bool:
         if self.strike(Fault.DEAD):
@@ -304,15 +307,10 @@ class Engine:
         self._send(connection, data)
 
     def _send(self, connection: Connection, data: bytes) -> None:
-        now, generation = self.now, connection.generation
+        now = self.now
         seconds = len(data) * max(1 / self.bytes_per_second, connection.seconds_per_byte)
         if seconds < _NO_TIME and connection.free_at < now:
             connection.deliver(data)
             return
-
-        def arrive() -> None:
-            if connection.generation == generation:
-                connection.deliver(data)
-
         connection.free_at = max(connection.free_at, now) + seconds
-        self.scheduler.at(connection.free_at, arrive)
+        self.scheduler.at(connection.free_at, partial(connection.arrive, connection.generation, data))

@@ -5,9 +5,8 @@ says what comes of it. The circuit is solved lazily, so two rules keep cause bef
 about a time later than the present, and never drive from a time earlier than the present.
 """
 
-from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +23,7 @@ class Mode(Enum):
     """Amperes into the positive terminal, as far as a path of at least `resistance` allows."""
 
 
-@dataclass(frozen=True)
-class Drive:
+class Drive(NamedTuple):
     """What an instrument does at one pair of terminals."""
 
     mode: Mode
@@ -35,7 +33,9 @@ class Drive:
     limit: float = float("inf")
 
 
-Waveform = tuple[NDArray[np.float64], NDArray[np.float64]]
+Points = list[float] | NDArray[np.float64]
+"""Most waveforms have a handful of points, for which a list is much quicker than an array."""
+Waveform = tuple[Points, Points]
 """Times and values, joined by straight lines. It covers the span asked for, ends included.
 
 Times never decrease; a jump is two points at one time.

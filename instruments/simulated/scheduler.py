@@ -1,10 +1,10 @@
 """One queue of events for a whole bench, so that its instruments act in time order."""
 
-import heapq
 import itertools
 import math
 import threading
 from collections.abc import Callable
+from heapq import heappop, heappush
 
 from instruments.clock import Clock
 
@@ -26,26 +26,24 @@ class Scheduler:
 
     def at(self, time: float, action: Callable[[], object]) -> None:
         """Events at one time run in the order in which they were added."""
-        heapq.heappush(self._events, (max(time, self.now), next(self._order), action))
+        heappush(self._events, (time if time > self.now else self.now, next(self._order), action))
 
     def settle(self) -> None:
         with self.lock:
             self.run_until(self.clock.now())
 
-    def run_until(self, time: float) -> None:
+    def run_until(self, time: float) -> float:
+        """Returns `next_time`. Hold the lock."""
+        events = self._events
         # An event that settles the rack must not let later events overtake it.
-        if self._running:
-            return
-        if not self._events or self._events[0][0] > time:
+        if not self._running:
+            self._running = True
+            try:
+                while events and events[0][0] <= time:
+                    self.now, _, action = heappop(events)
+                    action()
+            finally:
+                self._running = False
             if time > self.now:
                 self.now = time
-            return
-        self._running = True
-        try:
-            events = self._events
-            while events and events[0][0] <= time:
-                self.now, _, action = heapq.heappop(events)
-                action()
-            self.now = max(self.now, time)
-        finally:
-            self._running = False
+        return events[0][0] if events else math.inf

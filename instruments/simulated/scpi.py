@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 ERROR_TEXTS = {
     0: "No error",
@@ -53,7 +53,7 @@ def forms(keyword: str) -> tuple[str, str]:
 
 def split_outside_quotes(text: str, separator: str) -> list[str]:
     """Split at separators that are in neither a string nor a channel list."""
-    if not any(mark in text for mark in "\"'("):
+    if '"' not in text and "'" not in text and "(" not in text:
         return text.split(separator)
     parts, start, closer = [], 0, ""
     for index, letter in enumerate(text):
@@ -80,6 +80,20 @@ def parse_number(text: str) -> float:
     if not math.isfinite(value):
         raise ScpiError(-222)
     return value
+
+
+@lru_cache(maxsize=64)
+def _channels(word: str) -> tuple[int, ...]:
+    if not (word.startswith("(@") and word.endswith(")")):
+        raise ScpiError(-104)
+    channels: list[int] = []
+    for item in word[2:-1].split(",") if word[2:-1] else ():
+        match = _CHANNELS.fullmatch(item)
+        if not match:
+            raise ScpiError(-102)
+        first, last = sorted((int(match[1]), int(match[2] or match[1])))
+        channels += range(first, last + 1)
+    return tuple(channels)
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,17 +163,7 @@ class Request:
 
     def channel_list(self, index: int = 0) -> list[int]:
         """The numbers in a list such as `(@101,103:105)`."""
-        word = self.word(index).replace(" ", "")
-        if not (word.startswith("(@") and word.endswith(")")):
-            raise ScpiError(-104)
-        channels: list[int] = []
-        for item in word[2:-1].split(",") if word[2:-1] else ():
-            match = _CHANNELS.fullmatch(item)
-            if not match:
-                raise ScpiError(-102)
-            first, last = sorted((int(match[1]), int(match[2] or match[1])))
-            channels += range(first, last + 1)
-        return channels
+        return list(_channels(self.word(index).replace(" ", "")))
 
     def without(self, index: int) -> "Request":
         args = list(self.args)

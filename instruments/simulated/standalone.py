@@ -5,11 +5,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instruments.simulated.analog import level_at
-from instruments.simulated.ports import Drive, Mode, Waveform
+from instruments.simulated.ports import Drive, Mode
 
 _OPEN = 1e15
+_Arrays = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 class SimplePort:
@@ -42,20 +44,20 @@ class SimplePort:
         keep = bisect.bisect_left(self._starts, at)
         self._starts[keep:], self._drives[keep:] = [at], [drive]
 
-    def voltage(self, start: float, end: float) -> Waveform:
+    def voltage(self, start: float, end: float) -> _Arrays:
         if self._followed:
             other, gain, current = self._followed
             times, values = other.current(start, end) if current else other.voltage(start, end)
             return times, values * gain
         return self._waveform(start, end, 0)
 
-    def current(self, start: float, end: float) -> Waveform:
+    def current(self, start: float, end: float) -> _Arrays:
         return self._waveform(start, end, 1)
 
     def is_limited(self, at: float) -> bool:
         return self._solve(self._drives[bisect.bisect_right(self._starts, at) - 1], at)[2]
 
-    def _waveform(self, start: float, end: float, quantity: int) -> Waveform:
+    def _waveform(self, start: float, end: float, quantity: int) -> _Arrays:
         points: list[tuple[float, float]] = []
         first, last = (bisect.bisect_right(self._starts, time) for time in (start, end))
         edges = [start, *self._starts[first:last], end]

@@ -2,13 +2,13 @@
 
 import random
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from instruments.simulated.ports import Port, Waveform
+from instruments.simulated.ports import Port
 
 Samples = NDArray[np.float64]
 _NOISE_LENGTH = 65521
@@ -17,7 +17,23 @@ _NOISE_LENGTH = 65521
 @cache
 def _noise() -> Samples:
     """Every record takes its noise from a place of its own in here, and so reads the same each time."""
-    return np.random.default_rng(0).standard_normal(_NOISE_LENGTH)
+    return np.tile(np.random.default_rng(0).standard_normal(_NOISE_LENGTH), 2)
+
+
+class Grid(NamedTuple):
+    """Evenly spaced moments, counted from the trigger. The one numbered n is at `start + n * interval`."""
+
+    start: float
+    interval: float
+    numbers: range
+
+
+@lru_cache(maxsize=16)
+def _nearest_samples(grid: Grid, first: float, rate: float) -> tuple[Samples, NDArray[np.int64]]:
+    """The times of the converter's samples that are nearest to a grid, and their places in the noise."""
+    numbers = np.arange(grid.numbers.start, grid.numbers.stop, grid.numbers.step)
+    indices = np.rint((grid.start + grid.interval * numbers - first) * rate).astype(np.int64)
+    return first + indices / rate, indices % _NOISE_LENGTH
 
 
 @dataclass(frozen=True)
@@ -66,7 +82,7 @@ class Input:
     def view(self) -> View:
         return View(self.shown, self.scale, self.offset, self.coupling, self.inverted, self.limited)
 
-    def deflection(self, view: View, start: float, end: float) -> Waveform:
+    def deflection(self, view: View, start: float, end: float) -> tuple[list[float], list[float]]:
         """The signal as the converter gets it, in divisions above the centre of the screen."""
         if view.scale not in self._by_scale:
             # Each scale has its own errors, whichever order the scales are used in.
@@ -78,12 +94,11 @@ class Input:
             )
         gain, divisions = self._by_scale[view.scale]
         times, volts = self.port.voltage(start, end)
-        if view.coupling != "DC":
-            volts = volts - volts[0] if view.coupling == "AC" else np.zeros_like(volts)
         offset = view.offset * (1 + self._offset_gain) + self._offset_volts
-        return times, (
-            (offset - volts if view.inverted else offset + volts) * (gain / view.scale) + divisions
-        )
+        gain /= view.scale
+        slope = 0.0 if view.coupling not in ("DC", "AC") else -gain if view.inverted else gain
+        zero = offset * gain + divisions - (slope * volts[0] if view.coupling == "AC" else 0.0)
+        return list(times), [zero + slope * each for each in volts]
 
 
 class Record:
@@ -104,26 +119,25 @@ class Record:
         self.rate, self.views = rate, views
         self.points = round((last - first) * rate)
         self._smooth, self._seed = smooth, seed
-        self._signals: dict[int, Waveform] = {}
+        self._signals: dict[int, tuple[Samples, Samples]] = {}
 
     def has(self, source: Input) -> bool:
         return self.views[source.number - 1].shown
 
-    def divisions(self, source: Input, times: Samples) -> Samples:
-        """Samples at these times from the trigger, noisy and clipped, in divisions of the present setting."""
+    def divisions(self, source: Input, grid: Grid) -> Samples:
+        """Samples on a grid, noisy and clipped, in divisions of the present setting."""
         view, sheet = self.views[source.number - 1], source.front_end
         if source.number not in self._signals:
             moments, levels = source.deflection(view, self.trigger + self.first, self.trigger + self.last)
-            self._signals[source.number] = moments - self.trigger, levels
-        indices = np.rint((times - self.first) * self.rate).astype(np.int64)
-        signal = np.interp(self.first + indices / self.rate, *self._signals[source.number])
+            self._signals[source.number] = np.array(moments) - self.trigger, np.array(levels)
+        times, places = _nearest_samples(grid, self.first, self.rate)
+        signal = np.interp(times, *self._signals[source.number])
         analog = sheet.noise_volts * (1 if view.limited else 2) / view.scale
         noise = (analog**2 + (sheet.noise_codes / sheet.codes_per_division) ** 2) ** 0.5
-        signal += _noise()[(indices + self._seed * source.number) % _NOISE_LENGTH] * (
-            noise / (2 if self._smooth else 1)
-        )
+        shift = self._seed * source.number % _NOISE_LENGTH
+        signal += _noise()[shift:].take(places) * (noise / (2 if self._smooth else 1))
         reach = 128 / sheet.codes_per_division
-        signal = np.minimum(np.maximum(signal, -reach), reach)
+        np.minimum(np.maximum(signal, -reach, out=signal), reach, out=signal)
         if (view.scale, view.offset) == (source.scale, source.offset):
             return signal
         # Turning the knobs of a stopped scope only magnifies the codes that it has.

@@ -8,6 +8,7 @@ from instruments.simulated.scpi import Request, ScpiError
 from instruments.simulated.settings import accepted, flag
 
 _SLOTS, _RELAYS_PER_CARD = (1, 2, 3), 20
+_RELAYS = frozenset(100 * slot + relay for slot in _SLOTS for relay in range(1, _RELAYS_PER_CARD + 1))
 _RELAY_TIME = 1 / 120
 
 
@@ -43,11 +44,11 @@ class SwitchUnit(Model):
 
     def _relays(self, request: Request) -> list[int]:
         relays = request.channel_list()
+        if _RELAYS.issuperset(relays):
+            return relays
         if any(relay // 100 not in _SLOTS for relay in relays):
             raise ScpiError(111, "Channel list: slot number out of range")
-        if any(not 1 <= relay % 100 <= _RELAYS_PER_CARD for relay in relays):
-            raise ScpiError(112, "Channel list: channel number out of range")
-        return relays
+        raise ScpiError(112, "Channel list: channel number out of range")
 
     def _slot(self, request: Request) -> int:
         number = request.integer(1, 300)
@@ -76,7 +77,7 @@ class SwitchUnit(Model):
     def _states(self, request: Request) -> str:
         asks_closed = "CLOS" in request.header
         return ",".join(
-            self.flag_words[(relay in self.closed) == asks_closed] for relay in self._relays(request)
+            [self.flag_words[(relay in self.closed) == asks_closed] for relay in self._relays(request)]
         )
 
     @command(":ROUTe:DONE?", most=0)

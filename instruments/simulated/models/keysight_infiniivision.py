@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from instruments.simulated.commands import Slow, command
-from instruments.simulated.models.acquisition import FrontEnd, Input, Record
+from instruments.simulated.models.acquisition import FrontEnd, Grid, Input, Record
 from instruments.simulated.models.scope import Phase
 from instruments.simulated.models.scope_scpi import TreeScope
 from instruments.simulated.scpi import Block, Request, ScpiError
@@ -210,9 +210,9 @@ class InfiniiVision(TreeScope):
         if record is None or not record.has(source):
             raise ScpiError(109, "No Data For Operation")
         points, first, interval = self._layout(record)
-        times = first + interval * np.arange(points, dtype=np.float64)
+        grid = Grid(first, interval, range(points))
         # Code 0 is kept for a hole in the record.
-        codes = np.rint(record.divisions(source, times) * _CODES_PER_DIVISION).clip(-127, 127)
+        codes = np.rint(record.divisions(source, grid) * _CODES_PER_DIVISION).clip(-127, 127)
         if self.waveform_format == "ASC":
             volts = (codes * source.scale / _CODES_PER_DIVISION - source.offset) * source.probe
             return Block(",".join(f"{value: .5e}" for value in volts.tolist()).encode("ascii"), digits=8)

@@ -2,13 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from instruments.roles import Accuracy
-from instruments.simulated.analog import MAINS_PERIOD, Deviation, amperes_at, first_reaching, means, volts_at
+from instruments.simulated.analog import (
+    MAINS_PERIOD,
+    Deviation,
+    amperes_at,
+    first_reaching,
+    mean,
+    means,
+    volts_at,
+)
 from instruments.simulated.commands import Slow, command, for_both
 from instruments.simulated.faults import LINK_FAULTS, Fault
 from instruments.simulated.models.model import Model
@@ -72,6 +79,14 @@ class _Function:
     autozero: bool = True
 
 
+class _Burst(NamedTuple):
+    """The readings of one trigger. The one numbered n starts at `start + n * interval`."""
+
+    start: float
+    interval: float
+    kept: range
+
+
 class Truevolt(Model):
     identities: ClassVar = {
         "34461A": "Keysight Technologies,34461A,MY0{serial},A.02.14-02.40-02.14-00.49-01-01",
@@ -126,7 +141,7 @@ class Truevolt(Model):
 
     def after_change(self) -> None:
         """A change of set-up ends a measurement, and empties the memory."""
-        self._bursts: list[NDArray[np.float64]] = []
+        self._bursts: list[_Burst] = []
         self._memory: str | None = None
         self._triggers_left, self._done_at = 0, -math.inf
         self._connect()
@@ -271,13 +286,16 @@ class Truevolt(Model):
         busy = function.cycles * MAINS_PERIOD * (1 + function.autozero) + _DEAD_TIME[self.model]
         interval = max(self.timer, busy) if self.timed else busy + delay
         # Once the memory is full, new readings push the oldest out.
-        self._bursts.append(start + delay + interval * np.arange(max(count - _MEMORY[self.model], 0), count))
+        self._bursts.append(
+            _Burst(start + delay, interval, range(max(count - _MEMORY[self.model], 0), count))
+        )
         self._done_at = start + delay + interval * (count - 1) + busy
 
     @command(":DATA:POINts?", most=0)
     def _points(self, request: Request) -> str:
         aperture = self.function.cycles * MAINS_PERIOD
-        return f"{sum(int(np.sum(starts + aperture <= self.now)) for starts in self._bursts):+d}"
+        ends = (start + interval * n + aperture for start, interval, kept in self._bursts for n in kept)
+        return f"{sum(end <= self.now for end in ends):+d}"
 
     @command(":FETCh?", most=0, reading=True)
     def _fetch(self, request: Request) -> Slow:
@@ -287,19 +305,23 @@ class Truevolt(Model):
             raise ScpiError(-230)
         if self._memory is None:
             self._memory = ",".join(
-                [f"{value:+.8E}" for starts in self._bursts for value in self._convert(starts)]
+                [f"{value:+.8E}" for burst in self._bursts for value in self._convert(burst)]
             )
         return self._memory
 
-    def _convert(self, starts: NDArray[np.float64]) -> list[float]:
+    def _convert(self, burst: _Burst) -> list[float]:
         function, port = self.function, self.ports[self.function.name]
         aperture, top = function.cycles * MAINS_PERIOD, function.range
         read, sign = (port.voltage, 1) if function.name == "VOLT" else (port.current, -1)
-        values = means(read(float(starts[0]), float(starts[-1]) + aperture), starts, aperture)
+        start, interval, kept = burst
+        waveform = read(start + interval * kept[0], start + interval * kept[-1] + aperture)
+        values = [mean(waveform)]
+        if len(kept) > 1:
+            values = means(waveform, start + interval * np.arange(kept.start, kept.stop), aperture).tolist()
         # The lowest ranges have the noise of the amplifier, which does not shrink with them.
         noise = 0.3e-6 * _RESOLUTIONS[self.model][function.cycles] * max(top, 0.3 if sign > 0 else 1e-5)
         error, highest = self._errors[function.name, top], top * _OVER_RANGE
-        noisy = (sign * values + self._noise.normal(0, noise, len(starts))).tolist()
+        noisy = [sign * value + noise * self._noise.standard_normal() for value in values]
         return [error(value) if abs(value) <= highest else math.copysign(OVERLOAD, value) for value in noisy]
 
     @command(":READ?", most=0, reading=True)

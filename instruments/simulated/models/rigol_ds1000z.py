@@ -6,7 +6,7 @@ import numpy as np
 
 from instruments.simulated.analog import nearest_125
 from instruments.simulated.commands import command
-from instruments.simulated.models.acquisition import FrontEnd, Record
+from instruments.simulated.models.acquisition import FrontEnd, Grid, Record
 from instruments.simulated.models.scope import Phase
 from instruments.simulated.models.scope_scpi import TreeScope
 from instruments.simulated.scpi import Block, Request, ScpiError
@@ -96,7 +96,7 @@ class Ds1000z(TreeScope, RigolTwin):
 
     def _sharing(self) -> int:
         """How many ways the converter and memory are split. The trigger's channel counts even if hidden."""
-        used = sum(source.shown or source is self.trigger_input for source in self.inputs)
+        used = sum([source.shown or source is self.trigger_input for source in self.inputs])
         return 4 if used > 2 else used
 
     def sample_rate(self) -> float:
@@ -222,15 +222,15 @@ class Ds1000z(TreeScope, RigolTwin):
         layout = self._layout(record)
         first, last = self.span[0] - 1, min(self.span[1], layout.points)
         if not self._reads_memory():
-            times = self.screen_times(record, _SCREEN_POINTS)[first:last]
+            screen = self.screen_grid(record, _SCREEN_POINTS)
+            grid = Grid(screen.start, screen.interval, screen.numbers[first:last])
         elif self.running or last - first > _MOST_AT_ONCE[self.waveform_format]:
             self.report(ScpiError(-221 if self.running else -222))
             return Block(b"")
         else:
-            times = layout.first + layout.interval * np.arange(first, last, dtype=np.float64)
-        codes = np.rint(record.divisions(source, times) * layout.codes_per_division + layout.centre).clip(
-            0, 255
-        )
+            grid = Grid(layout.first, layout.interval, range(first, last))
+        codes = np.rint(record.divisions(source, grid) * layout.codes_per_division + layout.centre)
+        codes = np.minimum(np.maximum(codes, 0.0), 255.0)
         if self.waveform_format != "ASC":
             return Block(codes.astype("u1" if self.waveform_format == "BYTE" else "<u2").tobytes())
         volts = (

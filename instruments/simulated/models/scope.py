@@ -9,7 +9,7 @@ from enum import Enum, auto
 import numpy as np
 
 from instruments.simulated.faults import BLOCK_FAULTS, LINK_FAULTS, Fault
-from instruments.simulated.models.acquisition import FrontEnd, Input, Record, Samples
+from instruments.simulated.models.acquisition import FrontEnd, Grid, Input, Record
 from instruments.simulated.models.model import Model
 from instruments.simulated.ports import Drive, Mode
 from instruments.simulated.scpi import Request, ScpiError
@@ -83,7 +83,7 @@ class ScopeTwin(Model):
 
     def _setup(self) -> tuple[object, ...]:
         trigger = self.trigger_input.number, self.trigger_input.trigger_level, self.slope, self.trigger_kind
-        views = tuple(source.view for source in self.inputs)
+        views = tuple([source.view for source in self.inputs])
         return views, self.window(), self.sample_rate(), self.acquisition, self.sweep, trigger
 
     def before_change(self) -> None:
@@ -94,7 +94,8 @@ class ScopeTwin(Model):
             self._restart(max(self.now + self.up_to(self.dead_time), self._stale_until))
 
     def _restart(self, at: float) -> None:
-        self._acquiring_with = self._setup()
+        if self.running:
+            self._acquiring_with = self._setup()
         self._began = at
         self._ready = self._searched = at + max(-self.window()[0], 0.0)
         self._triggered: float | None = None
@@ -155,10 +156,11 @@ class ScopeTwin(Model):
         if not self.running or self.now < self._ready:
             return
         first, last = self.window()
-        if not self._flagged or self._runs_free():
+        free = self._runs_free()
+        if free or not self._flagged:
             self._flagged = True
             self._flags.add("armed")
-        if self._runs_free():
+        if free:
             period = last - first + self.dead_time
             if (finished := (self.now - self._began) // period) >= 1:
                 self._began += finished * period
@@ -179,7 +181,7 @@ class ScopeTwin(Model):
             self._restart(done)
 
     def _keep(self, trigger: float) -> None:
-        views = tuple(source.view for source in self.inputs)
+        views = tuple([source.view for source in self.inputs])
         smooth = self.acquisition in ("HRES", "AVER")
         self._record = Record(
             trigger, *self.window(), self.sample_rate(), views, smooth, self.dice.getrandbits(24)
@@ -192,36 +194,41 @@ class ScopeTwin(Model):
             return None
         self._searched = self.now
         times, levels = source.deflection(source.view, start, self.now)
-        levels = levels - (source.trigger_level + source.offset) / source.scale
-        signs = {"POS": (1,), "NEG": (-1,)}.get(self.slope, (1, -1))
-        edges = sorted(edge for sign in signs for edge in self._crossings(times, levels * sign, sign))
+        level = (source.trigger_level + source.offset) / source.scale
+        edges = []
+        if self.slope != "NEG":
+            edges += self._crossings(times, levels, level, 1)
+        if self.slope != "POS":
+            edges += self._crossings(times, levels, level, -1)
+        edges.sort()
         if edges and self.strike(Fault.MISSED_TRIGGER):
             del edges[0]
         return edges[0] if edges else None
 
-    def _crossings(self, times: Samples, levels: Samples, sign: int) -> list[float]:
-        """The first two times at which `levels` rises through zero, having been below the hysteresis."""
-        low = levels < -self.front_end.hysteresis
-        high = levels >= 0
-        if not high.any():
-            self._primed[sign] |= bool(low.any())
-            return []
-        decided = np.flatnonzero(low | high)
-        was_low = np.concatenate(([self._primed[sign]], low[decided]))
-        self._primed[sign] = bool(was_low[-1])
+    def _crossings(self, times: list[float], levels: list[float], level: float, sign: int) -> list[float]:
+        """The times at which `levels` passes `level` in one direction, from beyond the hysteresis."""
+        primed, low, before = self._primed[sign], -self.front_end.hysteresis, 0.0
         edges = []
-        for index in decided[was_low[:-1] & high[decided]][:2]:
-            pair = slice(max(index - 1, 0), index + 1)
-            edges.append(float(np.interp(0.0, levels[pair], times[pair])))
+        for index, each in enumerate(levels):
+            excess = (each - level) * sign
+            if excess < low:
+                primed = True
+            elif primed and excess >= 0:
+                primed, earlier = False, times[max(index - 1, 0)]
+                edges.append(
+                    earlier + (times[index] - earlier) * (before / (before - excess) if index else 0)
+                )
+            before = excess
+        self._primed[sign] = primed
         return edges
 
-    def screen_times(self, record: Record, points: int) -> Samples:
-        """The times of a screenful of points, less those that a stopped record does not cover."""
+    def screen_grid(self, record: Record, points: int) -> Grid:
+        """A screenful of points, less those that a stopped record does not cover."""
         first, last = self.window()
-        times = first + np.arange(points, dtype=np.float64) * ((last - first) / points)
-        if (first, last) == (record.first, record.last):
-            return times
-        return times[(times >= record.first) & (times <= record.last)]
+        interval = (last - first) / points
+        lowest = max(math.ceil((record.first - first) / interval), 0)
+        highest = min(math.floor((record.last - first) / interval), points - 1)
+        return Grid(first, interval, range(lowest, max(highest + 1, lowest)))
 
     def measure(self, source: Input, item: str) -> float | None:
         """The "mean", "max", "min", "span" or "rms" of the screen. None where it cannot be measured."""
@@ -229,7 +236,7 @@ class ScopeTwin(Model):
         if record is None or not record.has(source) or not source.shown:
             return None
         per_division = self.front_end.codes_per_division
-        codes = np.rint(record.divisions(source, self.screen_times(record, _MEASURED_POINTS)) * per_division)
+        codes = np.rint(record.divisions(source, self.screen_grid(record, _MEASURED_POINTS)) * per_division)
         if 2 * np.count_nonzero(np.abs(codes) >= 127) >= len(codes):
             return None
         volts = (codes * (source.scale / per_division) - source.offset) * source.probe

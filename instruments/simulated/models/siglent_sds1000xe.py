@@ -7,7 +7,7 @@ import numpy as np
 
 from instruments.simulated.analog import nearest_125
 from instruments.simulated.commands import command
-from instruments.simulated.models.acquisition import FrontEnd, Input
+from instruments.simulated.models.acquisition import FrontEnd, Grid, Input
 from instruments.simulated.models.scope import Phase, ScopeTwin
 from instruments.simulated.scpi import Block, Request, ScpiError
 
@@ -315,14 +315,6 @@ class Sds1000xe(ScopeTwin):
             wanted = range(self.transfer["FP"], record.points, self.transfer["SP"] or 1)[
                 : self.transfer["NP"] or None
             ]
-            times = (
-                record.first
-                + np.arange(wanted.start, wanted.stop, wanted.step, dtype=np.float64) / record.rate
-            )
-            data = (
-                np.rint(record.divisions(source, times) * _CODES_PER_DIVISION)
-                .clip(-128, 127)
-                .astype("i1")
-                .tobytes()
-            )
+            divisions = record.divisions(source, Grid(record.first, 1 / record.rate, wanted))
+            data = np.rint(divisions * _CODES_PER_DIVISION).clip(-128, 127).astype("i1").tobytes()
         return Block(data, before=self._say(request, "DAT2,").encode("ascii"), after=b"\n")

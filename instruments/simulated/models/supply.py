@@ -217,7 +217,8 @@ class SupplyTwin(Model):
         return output.exceeds_current_threshold()
 
     def before_message(self) -> None:
-        limit_if_due(self, self.outputs)
+        if self.injections:
+            limit_if_due(self, self.outputs)
 
 
 class _Limitable(Protocol):
