@@ -1,5 +1,7 @@
 """Accept, reject or hold: the decision on a lot, its reason, and what would settle it."""
 
+from collections import Counter
+
 import pandas as pd
 
 from reports.outcome import Tally
@@ -10,6 +12,9 @@ from reports.wording import joined, listed, phrase
 
 DECIDED = ("PASS", "FAIL", "MARGINAL", "INFO")
 """The verdicts of a reading that was really taken."""
+
+
+_MOST_CAUSES = 5
 
 
 def count_chips(record: LotRecord, chips: pd.DataFrame, plan: SamplingPlan | None) -> Tally:
@@ -36,7 +41,7 @@ def dispose(
     sample = measurements[measurements["serial"].isin(chips["serial"][chips["counted"]])]
     if tally.nonconforming >= re:
         reason = phrase("reason.reject", bad=tally.nonconforming, n=tally.sampled, re=re)
-        return Disposition.REJECT, joined([reason, phrase("reason.failures", causes=_causes(chips))]), ()
+        return Disposition.REJECT, joined([reason, *_causes(chips)]), ()
 
     obstacles: list[tuple[Words, Words]] = []
     if not record.finished:
@@ -65,13 +70,16 @@ def dispose(
     return Disposition.ACCEPT, reason, ()
 
 
-def _causes(chips: pd.DataFrame) -> Words:
-    """What the nonconforming chips failed on, commonest first."""
-    counts = chips["failed"].str.split().explode().value_counts()
-    causes = [phrase("reason.cause", name=name, n=int(n)) for name, n in counts.items()]
+def _causes(chips: pd.DataFrame) -> list[Words]:
+    """Sentences on what the nonconforming chips failed, commonest first."""
+    counts = Counter(name for names in chips["failed"] for name in names.split())
+    causes = [phrase("reason.cause", name=name, n=n) for name, n in counts.most_common(_MOST_CAUSES)]
+    if len(counts) > len(causes):
+        causes.append(phrase("reason.other_causes", n=len(counts) - len(causes)))
+    sentences = [phrase("reason.failures", causes=listed(causes))] if causes else []
     if shorted := int((chips["contact"] == "shorted").sum()):
-        causes.insert(0, phrase("reason.cause", name=phrase("reason.shorted"), n=shorted))
-    return listed(causes, 5)
+        sentences.append(phrase("reason.shorted", n=shorted))
+    return sentences
 
 
 def _undecided(tally: Tally, ac: int, chips: pd.DataFrame, sample: pd.DataFrame) -> tuple[Words, Words]:
@@ -79,7 +87,10 @@ def _undecided(tally: Tally, ac: int, chips: pd.DataFrame, sample: pd.DataFrame)
     key = "reason.undecided_and_bad" if tally.nonconforming else "reason.undecided"
     remedies = [
         phrase(
-            remedy, serials=listed(open_["serial"].unique(), 4), names=listed(open_["parameter"].unique(), 6)
+            remedy,
+            n=open_["serial"].nunique(),
+            serials=listed(open_["serial"].unique(), 4),
+            names=listed(open_["parameter"].unique(), 6),
         )
         for outcome, remedy in (("MARGINAL", "settle.marginal"), ("ERROR", "settle.error"))
         if len(open_ := rows[rows["verdict"] == outcome])

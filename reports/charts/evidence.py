@@ -86,7 +86,11 @@ def _capture(canvas: Canvas, evidence: Mapping[str, Any], series: Series, say: S
         y = top + place * height
         plot = Plot(canvas, 30, y, canvas.width - 26, y + height - (0 if last else 4), across, up)
         scale = scale_for(trace["unit"], max(map(abs, up)))
-        plot.frame(ticks(across, clock) if last else [], ticks(up, scale, 4), clock.unit if last else "")
+        plot.frame(
+            ticks(across, clock, round(canvas.width / 26)) if last else [],
+            ticks(up, scale, 4),
+            clock.unit if last else "",
+        )
         canvas.line(plot.points(times - zero, values), DATA, 0.8)
         canvas.label((plot.right + 2, y + height / 2 - 6), shortened(str(trace["name"]), 6), "left", "plain")
         canvas.label((plot.right + 2, y + height / 2 + 2), scale.unit, "left")

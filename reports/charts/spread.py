@@ -44,9 +44,9 @@ def spread_chart(
             canvas.label(((_LOW + _HIGH) / 2, y), remarks[series.name], size=size - 0.5)
         else:
             _strip(canvas, series, top, pitch)
-            # A chip that never tripped has no place on the scale, yet it is why the verdict is FAIL.
-            if valueless := series.figures["fail"] - int((series.verdicts == "FAIL").sum()):
-                canvas.label((width - 27, y), say("chart.no_value", n=valueless), "right", size=size - 1.5)
+        # A chip that never tripped has no place on the scale, yet it is why the verdict is FAIL.
+        if series.unit and (valueless := series.figures["fail"] - int((series.verdicts == "FAIL").sum())):
+            canvas.label((width - 27, y), say("chart.no_value", n=valueless), "right", size=size - 1.5)
         canvas.label((width - 2, y), say(f"verdict.{series.verdict}"), "right", series.verdict, size - 0.5)
     return canvas.finish()
 

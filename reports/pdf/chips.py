@@ -1,7 +1,10 @@
 """Each failing or undecided chip with its evidence, and the chips that were retested or made no contact."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
+
+import pandas as pd
 
 from reports.charts.evidence import evidence_chart
 from reports.pdf.blocks import WIDTH, Block, Cell, gallery, heading, inline, note, paragraph, styled, table
@@ -32,16 +35,13 @@ def failing_chips(report: Report) -> list[Block]:
     chips = chips.sort_values("verdict", kind="stable").head(MOST_CHIPS)
     rows = report.judgement.measurements
     rows = rows[rows["serial"].isin(chips["serial"])]
-    readings: dict[str, list[Row]] = {}
-    open_ = rows[rows["verdict"].isin(OPEN) & (rows["contact"] == "good")].to_dict("records")
-    for row in sorted(open_, key=lambda row: OPEN.index(row["verdict"])):
-        readings.setdefault(row["serial"], []).append(row)
+    readings = _by_chip(rows[rows["verdict"].isin(OPEN) & (rows["contact"] == "good")])
     ordered = chips[["serial", "verdict", "contact"]].to_dict("records")
     share = _share([len(each) for each in readings.values()], MOST_ROWS)
     lines = [
         line for chip in ordered for line in _lines(report, chip, readings.get(chip["serial"], []), share)
     ]
-    layouts = "serial<1 chip_verdict< parameter< reading> limits> verdict< note<2"
+    layouts = "serial<1 chip_verdict< parameter< reading> limits> verdict< note<2.6"
     blocks.append(table(report.columns(*layouts.split()), lines))
     return blocks + _evidence(report, [readings.get(chip["serial"], []) for chip in ordered])
 
@@ -77,6 +77,21 @@ def retests(report: Report) -> list[Block]:
     return [heading(say("section.retests")), note(say("chips.retest_key"), leads=True), table(columns, lines)]
 
 
+def _by_chip(rows: pd.DataFrame) -> dict[str, list[Row]]:
+    """Worst first. A dead chip fails many parameters for one reason; the first has the rest as `alike`."""
+    readings: dict[str, list[Row]] = {}
+    firsts: dict[tuple[str, str, str], Row] = {}
+    for row in sorted(rows.to_dict("records"), key=lambda row: OPEN.index(row["verdict"])):
+        row["alike"], first = [], row
+        if math.isnan(row["value"]) and row["note"]:
+            first = firsts.setdefault((row["serial"], row["verdict"], row["note"]), row)
+        if first is row:
+            readings.setdefault(row["serial"], []).append(row)
+        else:
+            first["alike"].append(row["parameter"])
+    return readings
+
+
 def _share(wanted: list[int], budget: int) -> int:
     """The most that any one chip may have, for all of them together to keep within the budget."""
     fits = (
@@ -86,15 +101,16 @@ def _share(wanted: list[int], budget: int) -> int:
 
 
 def _lines(report: Report, chip: Row, readings: list[Row], share: int) -> list[list[Cell]]:
-    first: list[Cell] = [
-        styled(shortened(chip["serial"], _LONGEST_SERIAL), "strong"),
-        report.verdict(chip["verdict"]),
-    ]
+    serial = shortened(chip["serial"], _LONGEST_SERIAL)
+    first: list[Cell] = [styled(serial, "strong"), report.verdict(chip["verdict"])]
+    again: list[Cell] = [styled(serial, "muted"), ""]
     if not readings:
         return [[*first, MISSING, MISSING, MISSING, MISSING, report.say(f"contact.{chip['contact']}")]]
     lines: list[list[Cell]] = []
     for place, row in enumerate(readings[:share], 1):
         notes = [shortened(report.note(row), _LONGEST_NOTE)]
+        if row["alike"]:
+            notes.append(report.say("chips.alike", names=listed(row["alike"])))
         if place == share < len(readings):
             others = listed([each["parameter"] for each in readings[share:]], 8)
             notes.append(report.say("chips.also", names=others))
@@ -105,7 +121,7 @@ def _lines(report: Report, chip: Row, readings: list[Row], share: int) -> list[l
             report.verdict(row["verdict"]),
             list(filter(None, notes)),
         ]
-        lines.append((first if place == 1 else ["", ""]) + cells)
+        lines.append((first if place == 1 else again) + cells)
     return lines
 
 

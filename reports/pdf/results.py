@@ -20,9 +20,10 @@ def results(report: Report) -> list[Block]:
     parameters = [series for series in report.series.values() if series.unit]
     checks = [series for series in report.series.values() if not series.unit]
     layouts = "parameter<1 symbol< unit< min> typ> max> n> lowest> mean> highest> u> fail> marginal> verdict>"
+    keys = {"key": True, "wide": wide, "shorted": (report.judgement.chips["contact"] == "shorted").any()}
     blocks = [
         heading(say("section.results")),
-        note(say("results.key") + (say("results.wide") if wide else ""), leads=True),
+        note("".join(say(f"results.{key}") for key, applies in keys.items() if applies), leads=True),
         table(
             report.columns(*layouts.split()), [_row(report, each, each.name in wide) for each in parameters]
         ),

@@ -39,7 +39,7 @@ def test_a_hold_names_the_chip_and_the_remedy():
     record = lot(*good(2), chip("X7", VCU=EDGE))
     judgement = judge(record)
     assert judgement.disposition == "HOLD"
-    assert "Measure VCU again on X7" in judgement.to_settle[0].en
+    assert "Measure VCU again on chip X7" in judgement.to_settle[0].en
     assert judge(record, "simple").disposition == "ACCEPT"
 
 

@@ -181,3 +181,9 @@ def test_what_is_too_long_to_print_is_said_to_be(monkeypatch):
     text = "".join(pages(read(lot(chip("OPEN", VCU=4.3), chip("BAD", VCU=4.4)))))
     assert lacking(text, "The first 1 of 2 chips", "BAD FAIL VCU", "10 readings, too many to print") == []
     assert "OPEN" not in text
+
+
+def test_a_dead_chip_is_explained_once():
+    dead = {"status": "failed", "note": "It stays off."}
+    text = "".join(pages(read(lot(chip("A", VCU=dead, TOD=dead, IDD=dead)))))
+    assert (text.count("Itstaysoff."), "LikewiseTOD,IDD." in text) == (1, True)
