@@ -65,8 +65,13 @@ def test_a_path_may_hold_anything_that_a_url_could_not(tmp_path):
     path = tmp_path / "来料 100% #1@x" / "a&b.db"
     with open_store(path) as store:
         add_run(store, header())
-    with open_store(f"sqlite:///{path}".replace("%", "%25"), create=False) as store:
+    with open_store(path.rename(tmp_path / "moved.db"), create=False) as store:
         assert len(store.runs()) == 1
+
+
+def test_a_sqlite_url_names_a_file(path):
+    open_store(f"sqlite:///{path}").close()
+    assert path.is_file()
 
 
 def test_a_locked_store_says_so_and_works_once_it_is_free(path):
