@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 from pyvisa import rname
 
@@ -124,7 +125,7 @@ def _instrument(table: InstrumentTable, where: str) -> InstrumentEntry:
 
 
 def _fixture(table: FixtureTable) -> Fixture:
-    loops = {
+    loops: dict[str, Any] = {
         "sense_loop": table.sense_loop and SenseLoop(**dict(table.sense_loop)),
         "power_loop": table.power_loop and PowerLoop(**dict(table.power_loop)),
     }

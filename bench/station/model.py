@@ -1,7 +1,7 @@
 """A station: its instruments, its fixture and its setups."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,19 @@ class Station:
     def source(self) -> str:
         """What to call it in a message."""
         return str(self.path) if self.path else f"station {self.name}"
+
+    @property
+    def spares(self) -> tuple[str, ...]:
+        """The instruments that no setup uses, such as a meter that is only for calibrating."""
+        used = {self.handler}
+        for setup in self.setups.values():
+            used |= {*setup.relays, *(channel.instrument for _, channel in setup.roles())}
+        return tuple(name for name in self.instruments if name not in used)
+
+    def without_spares(self) -> "Station":
+        """What a lot needs. A spare may be away, or in use at another station."""
+        spares = self.spares
+        return replace(self, instruments={k: v for k, v in self.instruments.items() if k not in spares})
 
     def require_fit(self, part: Part) -> None:
         """Refuse a part that this fixture was not built for."""

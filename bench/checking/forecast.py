@@ -1,0 +1,146 @@
+"""What a lot would be like on a station, from a dry run of a few good chips."""
+
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import cast
+
+from bench.calibration import Calibration
+from bench.running import open_bench
+from bench.running.dry import DryBench
+from bench.running.job import Job
+from bench.station import Station
+from instruments import Handler
+from procedures import Contact, Plan, Reading, Status, Tester, make_plan
+from procedures.datasheets import Limits, Part, Row, Text
+from procedures.uncertainty import Corrections
+from userfiles import InputError
+
+COARSE = 0.25
+"""Past this share of the tolerance, an uncertainty leaves many good chips MARGINAL."""
+
+_SERIALS = ("0001", "0002", "0003")
+_BY_NAME = "It stresses the chip, so it runs only when named in --only."
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One parameter on one station. A behaviour check, or a bound that is only verified, has no figures."""
+
+    row: Row
+    measurable: bool
+    setup: str = ""
+    note: str = ""
+    """What is missing, or else anything unusual."""
+    uncertainty: float | None = None
+    """Expanded, about 95 %."""
+    budget: Mapping[str, float] | None = None
+
+    @property
+    def ratio(self) -> float | None:
+        room = tolerance(self.row.limits)
+        return self.uncertainty / room if self.uncertainty is not None and room else None
+
+    @property
+    def largest(self) -> str:
+        return max(self.budget, key=self.budget.__getitem__) if self.budget else ""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    outlooks: tuple[Outlook, ...]
+    rewirings: int
+    """By hand, for each lot. Each one means putting every chip in again."""
+    chip_seconds: float | None = None
+    """On the bench's clock, without handling."""
+    warnings: tuple[str, ...] = ()
+
+
+def tolerance(limits: Limits) -> float | None:
+    """Half the window or, with one limit, the way to it from the typical value or else from zero."""
+    stated = [limit for limit in (limits.min, limits.max) if limit is not None]
+    if len(stated) == 2:
+        return (stated[1] - stated[0]) / 2
+    return abs(stated[0] - (limits.typ or 0.0)) if stated else None
+
+
+def forecast(station: Station, part: Part, calibration: Calibration | None, seed: int = 0) -> Forecast:
+    """A station that cannot be simulated gets its plan alone, and a warning that says why."""
+    station.require_fit(part)
+    usual = Job(part=part, lot="").rows
+    plan = make_plan(part, station.fixture, station.setups, usual)
+    extra = make_plan(
+        part, station.fixture, station.setups, [name for name in part.rows if name not in usual]
+    )
+    readings: dict[str, list[Reading]] = {name: [] for name in part.rows}
+    seconds: list[float] = []
+    try:
+        dry = DryBench(station, part, None, seed)
+    except InputError as error:
+        warnings = [f"There are no uncertainties or times without a simulation. {error}"]
+    else:
+        seconds = _rehearse(dry, part, (plan, extra), _budgets_only(calibration), readings)
+        warnings = [f"A simulated chip was taken past a rating. {each}" for each in dry.simulation.excursions]
+    outlooks = tuple(
+        _outlook(row, plan if name in usual else extra, readings[name], name not in usual)
+        for name, row in part.rows.items()
+    )
+    pace = statistics.mean(seconds) if seconds else None
+    return Forecast(outlooks, max(len(plan.passes) - 1, 0), pace, tuple(warnings))
+
+
+def _budgets_only(calibration: Calibration | None) -> Corrections:
+    """The simulated instruments have errors of their own, which another unit's corrections would not fit."""
+    corrections = calibration.corrections if calibration else {}
+    return {channel: replace(each, gain=1.0, offset=0.0) for channel, each in corrections.items()}
+
+
+def _rehearse(
+    dry: DryBench,
+    part: Part,
+    plans: tuple[Plan, Plan],
+    corrections: Corrections,
+    readings: Mapping[str, list[Reading]],
+) -> list[float]:
+    """Returns each chip's time for the first plan."""
+    station = dry.simulation.station
+    with open_bench(station, manager=dry.manager, clock=dry.clock) as bench:
+        handler = cast(Handler, bench.instruments[station.handler or ""])
+        tester = Tester(
+            part, station.fixture, station.setups, bench.instruments, dry.clock, corrections=corrections
+        )
+
+        def measure(serial: str, plan: Plan) -> float:
+            began = dry.clock.now()
+            for a_pass in plan.passes:
+                handler.rewire(a_pass.setup)
+                handler.load(serial)
+                contact = tester.check_contact(a_pass)
+                if contact is Contact.GOOD:
+                    found = list(tester.measure(a_pass, a_pass.parameters))
+                else:
+                    note = Text(f"The contact check of setup {a_pass.setup} takes a good chip for {contact}.")
+                    found = [Reading(name, Status.ERROR, note=note) for name in a_pass.parameters]
+                tester.power_down()
+                for reading in found:
+                    readings[reading.parameter].append(reading)
+            return dry.clock.now() - began
+
+        seconds = [measure(serial, plans[0]) for serial in _SERIALS]
+        measure(_SERIALS[0], plans[1])
+        return seconds
+
+
+def _outlook(row: Row, plan: Plan, readings: Sequence[Reading], by_name: bool) -> Outlook:
+    if row.name in plan.unmeasurable:
+        return Outlook(row, False, note=plan.unmeasurable[row.name].en)
+    setup = next(each.setups[row.name] for each in plan.passes if row.name in each.setups)
+    failed = [each for each in readings if each.status not in (Status.MEASURED, Status.PASSED)]
+    if failed and len(failed) == len(readings):
+        return Outlook(row, False, setup, failed[0].note.en)
+    note = f"Not on every good chip. {failed[0].note.en}" if failed else _BY_NAME if by_name else ""
+    valued = sorted((each for each in readings if each.uncertainty), key=lambda each: each.uncertainty or 0.0)
+    if not valued:
+        return Outlook(row, True, setup, note)
+    middle = valued[len(valued) // 2]
+    return Outlook(row, True, setup, note, middle.uncertainty, middle.budget)

@@ -1,0 +1,167 @@
+"""What `tripbench check` prints."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+
+from bench.calibration import Calibration
+from bench.checking import Forecast, Outlook
+from bench.checking.forecast import COARSE, tolerance
+from bench.cli.terminal import stdout, table
+from bench.station import Station
+from instruments import Identity
+from procedures.bench_checks import SetupFindings
+from procedures.datasheets import Part
+from reports.quantities import MISSING, format_spread
+from reports.wording import printable
+from userfiles import format_quantity
+
+FORMAT = 1
+_HEADINGS = ("Parameter", "Measurable", "Setup", "±U", "Tolerance", "U/tol", "Largest term")
+_BEYOND_THE_TEST = (
+    "No empty socket can show its own contacts and pin-out, R1, C1, the sense resistor, the probes' "
+    "compensation or a shared ground lead. Run a known good chip first."
+)
+
+
+@dataclass(frozen=True)
+class Findings:
+    part: Part
+    station: Station
+    dry_run: bool
+    identities: Mapping[str, Identity]
+    calibration: Calibration | None
+    forecast: Forecast
+    warnings: list[str]
+    wiring: dict[str, SetupFindings] = field(default_factory=dict)
+    """By setup, as far as the test has got."""
+
+    @property
+    def simulated(self) -> bool:
+        return self.dry_run or self.station.simulated
+
+    @property
+    def wiring_ok(self) -> bool | None:
+        if any(setup.faults for setup in self.wiring.values()):
+            return False
+        return True if len(self.wiring) == len(self.station.setups) else None
+
+
+def show_forecast(findings: Findings) -> None:
+    marked = " (SIMULATED: no instrument was opened)" if findings.dry_run else ""
+    _say(f"Station {findings.station.name} for the {findings.part.name}{marked}", "")
+    if findings.identities:
+        rows = [(name, each.maker, each.model, each.serial) for name, each in findings.identities.items()]
+        stdout().print(table(("Instrument", "Maker", "Model", "Serial"), rows))
+        _say("")
+    stdout().print(table(_HEADINGS, map(_row, findings.forecast.outlooks), right=_HEADINGS[3:6]))
+    _say("", *_notes(findings.forecast), *_pace(findings.forecast), _calibration(findings))
+
+
+def show_setup(name: str, setup: SetupFindings) -> None:
+    _say("", f"Wiring of setup {name}")
+    for word, sentences in (("FAULT", setup.faults), ("ok", setup.confirmed), ("not shown", setup.unshown)):
+        _say(*(f"  {word:<9}  {sentence}" for sentence in sentences))
+
+
+def show_verdict(findings: Findings) -> None:
+    if findings.wiring_ok is None:
+        _say("", "The wiring was NOT tested.")
+    elif findings.wiring_ok and findings.dry_run:
+        _say("", "No wiring fault on the simulated bench, which is wired from this same file.")
+        _say("Leave out --dry-run to test the real one.")
+    elif findings.wiring_ok:
+        _say("", "No wiring fault was found.", _BEYOND_THE_TEST)
+
+
+def as_json(findings: Findings) -> dict[str, object]:
+    forecast, calibration = findings.forecast, findings.calibration
+    return {
+        "format": FORMAT,
+        "part": findings.part.name,
+        "station": findings.station.name,
+        "simulated": findings.simulated,
+        "instruments": {name: asdict(each) for name, each in findings.identities.items()},
+        "calibration": calibration
+        and {
+            "reference": calibration.reference,
+            "performed": calibration.performed.isoformat(),
+            "expires": calibration.expires.isoformat(),
+            "expired": calibration.expired,
+            "simulated": calibration.simulated,
+        },
+        "parameters": {each.row.name: _parameter(each) for each in forecast.outlooks},
+        "seconds_per_chip": forecast.chip_seconds,
+        "rewirings": forecast.rewirings,
+        "wiring_ok": findings.wiring_ok,
+        "wiring": {name: asdict(setup) for name, setup in findings.wiring.items()},
+        "warnings": [*findings.warnings, *forecast.warnings],
+    }
+
+
+def _parameter(outlook: Outlook) -> dict[str, object]:
+    return {
+        "measurable": outlook.measurable,
+        "note": outlook.note,
+        "setup": outlook.setup or None,
+        "unit": outlook.row.unit,
+        "headline": outlook.row.headline,
+        "uncertainty": outlook.uncertainty,
+        "tolerance": tolerance(outlook.row.limits),
+        "ratio": outlook.ratio,
+        "largest_contributor": outlook.largest or None,
+        "budget": dict(outlook.budget or {}),
+    }
+
+
+def _row(outlook: Outlook) -> tuple[str, ...]:
+    row, room, ratio = outlook.row, tolerance(outlook.row.limits), outlook.ratio
+    return (
+        row.name,
+        "yes" if outlook.measurable else "NO",
+        outlook.setup or MISSING,
+        MISSING if outlook.uncertainty is None else format_spread(outlook.uncertainty, row.unit),
+        MISSING if room is None else format_quantity(room, row.unit, 3),
+        MISSING if ratio is None else f"{100 * ratio:.1f} %",
+        outlook.largest or MISSING,
+    )
+
+
+def _notes(forecast: Forecast) -> Iterator[str]:
+    shared: dict[str, list[str]] = {}
+    for each in forecast.outlooks:
+        if each.note:
+            shared.setdefault(each.note, []).append(each.row.name)
+    yield from (f"{', '.join(names)}: {note}" for note, names in shared.items())
+    if lost := [each.row.name for each in forecast.outlooks if each.row.headline and not each.measurable]:
+        yield f"No lot can be accepted without {', '.join(lost)}, unless --skip leaves that out."
+    if coarse := [each.row.name for each in forecast.outlooks if (each.ratio or 0) > COARSE]:
+        yield f"{', '.join(coarse)}: U is over a quarter of the tolerance, so expect MARGINAL verdicts."
+    yield from (f"Warning: {each}" for each in forecast.warnings)
+
+
+def _pace(forecast: Forecast) -> Iterator[str]:
+    if forecast.chip_seconds is not None:
+        yield (
+            f"Time per chip: about {forecast.chip_seconds:.0f} s, without handling. "
+            "This and the uncertainties come from a simulation of the station."
+        )
+    again = f", and each chip goes in {forecast.rewirings + 1} times" if forecast.rewirings else ""
+    yield f"Rewirings by hand: {forecast.rewirings} for each lot{again}."
+
+
+def _calibration(findings: Findings) -> str:
+    calibration = findings.calibration
+    if calibration is None:
+        return "Calibration: none is used, so the uncertainties rest on the makers' specifications."
+    made = f"{'simulated ' * calibration.simulated}against {calibration.reference} on {calibration.performed}"
+    if calibration.expired:
+        return f"Calibration: EXPIRED on {calibration.expires}, and not used. It was made {made}."
+    unverified = findings.simulated != calibration.simulated or not findings.identities
+    return f"Calibration: {made}, valid until {calibration.expires}." + (
+        " The instruments' serials were not compared with it." * unverified
+    )
+
+
+def _say(*lines: str) -> None:
+    for line in lines:
+        stdout().print(printable(line), soft_wrap=True)

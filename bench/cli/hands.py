@@ -1,0 +1,51 @@
+"""What `check` and `calibrate` share at the terminal: asking for the fixture to be changed, and warnings."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bench.cli.operator_keyboard import Keyboard
+from bench.cli.terminal import warn
+from reports.wording import printable
+from userfiles import InputError
+from userfiles.text import fold
+
+
+class Hands:
+    """`remedy` says what to do where there is nobody to ask."""
+
+    def __init__(self, remedy: str) -> None:
+        self._keyboard, self._remedy = Keyboard(), remedy
+
+    def ask(self, instruction: str) -> None:
+        # An answer typed early would make the fixture live under the operator's hand.
+        self._keyboard.typed_ahead()
+        question = f"All outputs are off. {printable(instruction)}\nok = it is done, q = stop"
+        try:
+            while (answer := fold(self._keyboard.ask(question))) != "ok":
+                if answer in ("q", "quit", "stop"):
+                    raise KeyboardInterrupt
+                self._keyboard.say("That is not one of the choices.")
+        except EOFError:
+            raise InputError(f"The input ended before that step was confirmed. {self._remedy}") from None
+
+
+class _Warnings(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.seen: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.seen.append(record.getMessage())
+        warn(printable(f"Warning: {self.seen[-1]}"))
+
+
+@contextmanager
+def shown_warnings() -> Iterator[list[str]]:
+    """Print what is logged in the block, and keep it in the list."""
+    handler, log = _Warnings(), logging.getLogger("tripbench")
+    log.addHandler(handler)
+    try:
+        yield handler.seen
+    finally:
+        log.removeHandler(handler)

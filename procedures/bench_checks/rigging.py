@@ -1,0 +1,56 @@
+"""A rig for one job, which is dead again when the job ends."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import cast
+
+from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable, Relays
+from procedures.datasheets import Part
+from procedures.envelope import Envelope
+from procedures.rig.context import Context
+from procedures.rig.memory import ChipMemory
+from procedures.rig.output import Timeline
+from procedures.rig.rig import Rig
+from procedures.search import LotMemory, Search
+from procedures.shutdown import make_safe
+from procedures.wiring import Fixture, Setup
+
+
+@dataclass(frozen=True)
+class Workbench:
+    """Open instruments, off and reset. Levels keep to the part's ratings, in case a chip was left in."""
+
+    part: Part
+    fixture: Fixture
+    setups: Mapping[str, Setup]
+    instruments: Mapping[str, Instrument]
+    clock: Clock
+
+    @contextmanager
+    def rig(self, setup: Setup) -> Iterator[Rig]:
+        """After any `InstrumentError` but `InstrumentUnreachable`, the bench is off and fit to go on."""
+        try:
+            for bank in dict.fromkeys(bank for each in self.setups.values() for bank in each.relays):
+                cast(Relays, self.instruments[bank]).select(setup.relays.get(bank, frozenset()))
+            timeline, envelope = Timeline(self.clock), Envelope(self.part.ratings)
+            context = Context(self.part, self.fixture, setup, self.instruments, {}, timeline, envelope)
+            rig = Rig(context, Search.FAST, LotMemory(), ChipMemory(self.part.ratings))
+            yield rig
+            rig.power_down()
+            for name in dict.fromkeys([*(channel.instrument for _, channel in setup.roles()), *setup.relays]):
+                self.instruments[name].verify()
+        except InstrumentError as error:
+            if not isinstance(error, InstrumentUnreachable):
+                self._recover(error)
+            raise
+
+    def _recover(self, cause: InstrumentError) -> None:
+        problems = make_safe(self.fixture, self.setups, self.instruments, self.clock)
+        for instrument in () if problems else self.instruments.values():
+            try:
+                instrument.reset()
+            except InstrumentError as error:
+                problems.append(str(error))
+        if problems:
+            raise InstrumentUnreachable(" ".join([str(cause), *problems])) from cause
