@@ -9,7 +9,7 @@ from bench.sheets import Defect
 from bench.simulation.lots import ChipTruth
 from procedures.datasheets import Part
 
-_POWER_ON = 1.4
+_POWER_ON, _POWER_OFF = 1.4, 1.3
 _COMPARATOR_NOISE = 1e-4
 _SLEEPS_ABOVE = 0.8
 # On a part with no charger-detect level, any charger will do.
@@ -79,7 +79,7 @@ class Logic:
         return self.powered, self.charge_on, self.discharge_on, self.asleep, *latched
 
     def update(self, now: float, pins: Pins) -> None:
-        powered = pins.supply > _POWER_ON
+        powered = pins.supply > (_POWER_OFF if self.powered else _POWER_ON)
         if powered != self.powered:
             self.powered = powered
             self._since.clear()
@@ -197,7 +197,7 @@ class Logic:
 
         levels = [
             *(list(cell) for cell in zip(*self._cell_levels.values(), strict=True)),
-            [_POWER_ON, values["V0IN"]],
+            [_POWER_OFF, _POWER_ON, values["V0IN"]],
             [self._charger_level, self._wake_level] + [_ANY_LOAD] * (not self._stages),
             [_LEAST_GATE_DRIVE, values["V0CH"]],
             [],

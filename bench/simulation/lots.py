@@ -58,8 +58,8 @@ def make_chip(part: Part, seed: int, serial: str, entry: ChipEntry | None = None
             values[row.name] = given.get(row.name, typical or _UNSTATED.get(row.base, 0.0))
     if not entry:
         _keep_stages_apart(values)
-        if part.switch == "built-in":
-            values["V0CH"] = max(values["V0CH"], _LOWEST_ZERO_VOLT_START)
+    if part.switch == "built-in":
+        values["V0CH"] = max(values["V0CH"], _LOWEST_ZERO_VOLT_START)
     for cell in [""] if part.cells == 1 else ["1", "2"]:
         _pair_up(values, given, part, f"VCU{cell}", f"VCR{cell}", f"VHC{cell}", -1)
         _pair_up(values, given, part, f"VDL{cell}", f"VDR{cell}", f"VHD{cell}", 1)
