@@ -56,6 +56,10 @@ class Scene:
     names: list[str]
     chip: ChipEntry
 
+    @property
+    def story(self) -> str:
+        return f"{self.part.name} on {self.station.name}, {','.join(self.names)}"
+
 
 @dataclass
 class Outcome:
@@ -164,7 +168,10 @@ def misjudgements(scene: Scene, outcome: Outcome, clean: Outcome) -> Iterator[tu
 @lru_cache(maxsize=1)
 def rehearse(seed: int, store: Store) -> tuple[Scene, Outcome]:
     scene = draw_scene(seed)
-    return scene, play(scene, store)
+    clean = play(scene, store)
+    if clean.stopped or len(clean.readings) < len(scene.names):
+        raise SystemExit(f"{scene.story} fails with no fault at all: {clean.stopped or clean.harms}")
+    return scene, clean
 
 
 def trial(seed: int, store: Store) -> tuple[Fault, Outcome, str] | None:
@@ -181,8 +188,7 @@ def trial(seed: int, store: Store) -> tuple[Fault, Outcome, str] | None:
         outcome = play(scene, store, (name, fault, after))
         if outcome.injection and outcome.injection.struck:
             outcome.harms += misjudgements(scene, outcome, clean)
-            where = f"{scene.part.name} on {scene.station.name}, {','.join(scene.names)}"
-            return fault, outcome, f"{fault.value} on {name} at {outcome.injection.message!r}; {where}"
+            return fault, outcome, f"{fault.value} on {name} at {outcome.injection.message!r}; {scene.story}"
         # It had no chance from there on, so only an earlier message can give it one.
         messages[name] = after // 2
     return None

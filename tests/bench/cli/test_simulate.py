@@ -122,7 +122,7 @@ def test_simulate_in_one_process_and_run_in_another_recover_the_chip(start):
 @pytest.mark.parametrize(("name", "times"), [("SIGINT", 1), ("SIGINT", 8), ("SIGTERM", 1), ("SIGHUP", 1)])
 def test_a_signal_leaves_every_output_off(start, served, name, times):
     number = getattr(signal, name)
-    run = start(f"{RUN} --no-prompt --count 5", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+    run = start(f"{RUN} --no-prompt --only VDIP", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
     wait_until(lambda: "load" in live(served), run)
     for _ in range(times):
         run.send_signal(number)
