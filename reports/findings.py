@@ -30,7 +30,7 @@ def _finding(code: str, **values: object) -> Finding:
 def _of_the_chips(judgement: Judgement, match: GradeMatch | None) -> Iterator[Finding]:
     record, attempts, tally = judgement.record, judgement.attempts, judgement.tally
     if match:
-        code = "wrong_grade" if match.whole_lot else "mixed_grades"
+        code = ("wrong_grade" if match.behaves else "other_limits") if match.whole_lot else "mixed_grades"
         names = Words(" or ".join(match.names), " 或 ".join(match.names))
         yield _finding(code, part=record.part, names=names, fitting=match.fitting, n=match.out_of)
     if not record.finished and judgement.disposition != "HOLD":

@@ -1,6 +1,6 @@
 """Wrong grade on the reel: whether chips that fail as the ordered part would pass as another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from reports.record import Grade, LotRecord
 _MOST = 0.8
 """A reel of another grade has its own few bad chips."""
 _FEWEST_MIXED = 2
+_SLEEP = "SLEEP_MODE"
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,21 @@ class GradeMatch:
     out_of: int
     whole_lot: bool
     """False when only the failing chips fit, as on a mixed reel."""
+    behaves: bool = True
+    """False when the readings fit, but the chips do not sleep or wake as that grade should."""
 
 
 def match_grade(record: LotRecord, chips: pd.DataFrame, measurements: pd.DataFrame) -> GradeMatch | None:
+    if match := _best_match(record, chips, measurements):
+        return match
+    # A lot that fails on sleep alone would fit its neighbours' limits for no better reason than overlap.
+    if chips["failed"].isin(["", _SLEEP]).all():
+        return None
+    match = _best_match(record, chips, measurements[measurements["parameter"] != _SLEEP])
+    return replace(match, behaves=False) if match and match.whole_lot else None
+
+
+def _best_match(record: LotRecord, chips: pd.DataFrame, measurements: pd.DataFrame) -> GradeMatch | None:
     tested = chips[chips["counted"] & (chips["contact"] == "good")]
     failing = set(tested["serial"][tested["verdict"] == "FAIL"])
     if not failing:
@@ -61,5 +74,5 @@ def _contradictions(rows: pd.DataFrame, grade: Grade, ordered: Grade | None) -> 
         rows["status"] == "failed"
     )
     if ordered and (grade.sleeps, grade.self_recovers) != (ordered.sleeps, ordered.self_recovers):
-        return wrong.where(rows["parameter"] != "SLEEP_MODE", rows["status"] == "passed")
+        return wrong.where(rows["parameter"] != _SLEEP, rows["status"] == "passed")
     return wrong

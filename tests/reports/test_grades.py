@@ -33,6 +33,12 @@ def test_a_reel_of_another_grade_is_named(changes, name):
     assert f"9 of 10 chips fit {name}" in judgement.findings[0].text.en
 
 
+def test_a_grade_that_fits_in_all_but_sleep_is_named_with_that_caveat():
+    judgement = judged(*several(3, VCU=4.35, SLEEP_MODE="failed"))
+    assert (judgement.wrong_grade, judgement.findings[0].code) == ((), "other_limits")
+    assert "fit the limits of HIGH" in judgement.findings[0].text.en
+
+
 def test_a_mixed_reel_is_told_from_a_wrong_one():
     judgement = judged(*good(7), *several(3, VCU=4.35))
     assert (judgement.wrong_grade, judgement.findings[0].code) == ((), "mixed_grades")
