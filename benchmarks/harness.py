@@ -63,12 +63,13 @@ def trial(
     seed: int = 1,
     search: Search = Search.FAST,
     corrections: Corrections | None = None,
+    clock: Clock | None = None,
 ) -> Iterator[Trial]:
     """Raises `AssertionError` at the end if any chip was taken past a rating."""
     part = part if isinstance(part, Part) else load_part(part)
     if not isinstance(station, Station):
         station = load_station(station) if station else default_station(part)
-    clock = VirtualClock()
+    clock = clock or VirtualClock()
     simulated = SimulatedBench(station, part, chips=chips, seed=seed, clock=clock)
     plan = make_plan(part, station.fixture, station.setups, resolve_names(part, only) if only else part.rows)
     with open_bench(simulated.station, manager=simulated.resource_manager(), clock=clock) as bench:

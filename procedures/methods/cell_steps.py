@@ -98,7 +98,7 @@ def force_trip(rig: Rig, side: Side, cell: int = 1, threshold: float | None = No
         step = first_trip(rig, side)
         cell, level = step.cell, step.level
     else:
-        level = side.past(rig, threshold, 0.05)
+        level = side.past(rig, threshold, 0.1)
     rig.disturb()
     rig.cells.set({cell: level})
     rig.timeline.settle(wait)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from procedures.datasheets import Row
+from procedures.datasheets import Row, Text
 from procedures.expectations import conditions, expect
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, force_trip
 from procedures.methods.cell_thresholds import thresholds
@@ -14,7 +14,7 @@ from procedures.rig.rig import Rig
 from procedures.rig.sense import SenseDrive, SmuSense
 from procedures.rig.switches import FEELER, Gate
 from procedures.search import Sweep
-from procedures.uncertainty import Estimate
+from procedures.uncertainty import Estimate, within
 
 LEAST_HYSTERESIS = 0.02
 """With less than this between two thresholds, no level is surely between them."""
@@ -84,7 +84,13 @@ def zero_volt_start(rig: Rig, row: Row) -> Reading:
         _unflatten(rig)
     if hunt.ever_switched and not hunt.found:
         # Any charger at all starts it, which is all that the datasheet asks.
-        return Estimate(_LEAST_CHARGER / 2, {"search step": _LEAST_CHARGER / 4}).reading(row.name)
+        note = Text(
+            f"It starts below {_LEAST_CHARGER:g} V, the least that the bench can tell.",
+            f"起始电压低于本测试台可分辨的最小值 {_LEAST_CHARGER:g} V。",
+        )
+        return Estimate(_LEAST_CHARGER / 2, {"search step": within(_LEAST_CHARGER / 2)}).reading(
+            row.name, note
+        )
     require_found(hunt)
     return conclude(hunt, hunt.estimate(lambda level: sense.unmetered(-level).times(-1))).reading(row)
 

@@ -4,7 +4,7 @@ from procedures.datasheets import Row
 from procedures.expectations import expect, nominal_wait
 from procedures.heating import MODEL_ERROR, RON_PER_KELVIN
 from procedures.methods.common import amount, never_switched
-from procedures.methods.currents import overdischarge, read_source_current
+from procedures.methods.currents import overdischarge, read_source_current, read_supply_current
 from procedures.methods.stages import stages, window
 from procedures.results import ChipFault, OutOfReach, Reading
 from procedures.rig.pulses import METERED_WIDTH, fet_ohms, meter_pulse
@@ -47,10 +47,10 @@ def pull_up(rig: Rig, row: Row) -> Reading:
     sense.hold(row.conditions.sense or 0.0)
     supply = rig.cells.read_total(overdischarged=True)
     current = _flowing(read_source_current(sense.output.source).times(-1))
-    burden = (
-        (current.value + expect(rig.part, "IDD").centre) * _AMMETER_BURDEN / 2 if rig.setup.ammeter else 0.0
-    )
-    volts = (supply - sense.unmetered(sense.level)).plus(-burden, {"burden": within(burden)})
+    if rig.setup.ammeter:
+        burden = read_supply_current(rig).value * (_AMMETER_BURDEN + fixture.supply_resistor) / 2
+        supply = supply.plus(-burden, {"burden": within(burden)})
+    volts = supply - sense.unmetered(sense.level)
     return volts.over(current).plus(-fixture.sense_resistor, {}).reading(row.name)
 
 

@@ -74,6 +74,9 @@ class Cells:
         self._context.timeline.settle()
         self._context.envelope.admit_supply(0.0, 0.0)
         self.off()
+        # Switching off allows for the fall to 1 %. The rest of the way takes as long again, twice over.
+        timeline = self._context.timeline
+        timeline.settle(2 * max(output.edge(rising=False) for output in self.outputs.values()))
 
     def off(self) -> None:
         for output in self.outputs.values():

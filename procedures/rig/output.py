@@ -64,10 +64,13 @@ class Output:
             self._allow_for(self.level - before)
         self.on = True
 
-    def off(self) -> None:
+    def off(self, *, reaches_chip: bool = True) -> None:
+        """Its fall is waited for only if the chip can see it."""
         self.source.switch(False)
         if self.on:
-            self._allow_for(-self.level)
+            self._timeline.busy_for(
+                self.source.spec.reaction + (self.edge(rising=False) if reaches_chip else 0.0)
+            )
         self.on, self.level = False, 0.0
 
     def estimate(self, volts: float) -> Estimate:

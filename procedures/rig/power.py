@@ -90,7 +90,7 @@ class Power:
                     f"The capacitor bank on {self._supply_channel} stays charged. Check its bleeder."
                 )
             self._supply.level = 0.0
-        self._supply.off()
+        self._supply.off(reaches_chip=False)
         self._context.envelope.admit_sense("power", 0.0, 0.0)
 
     def wait_for_bank(self) -> None:

@@ -52,7 +52,9 @@ class Shot:
         """When the edge passed a level. A load's and a generator's edges are straight."""
         share = (level - self.floor) / (self.level - self.floor)
         lower, upper = self.marks
-        return lower + (upper - lower) * (share - _LOWER_MARK) / (_UPPER_MARK - _LOWER_MARK)
+        # Marks that are under a sample apart show where the samples fell, not how steep the edge is.
+        ramp = (upper - lower) / (_UPPER_MARK - _LOWER_MARK) if upper - lower > self.interval else 0.0
+        return (lower + upper) / 2 + ramp * (share - (_LOWER_MARK + _UPPER_MARK) / 2)
 
     def evidence(self, start: float | None = None) -> dict[str, Any]:
         return capture_evidence(self.traces, self.passes(self.floor) if start is None else start, self.trip)

@@ -122,7 +122,7 @@ class LoopSense(PulsedSense):
 
     def off(self) -> None:
         self._load.switch(False)
-        self._supply.off()
+        self._supply.off(reaches_chip=False)
         if self._bias:
             self._bias.off()
         self._context.envelope.admit_sense("sense", 0.0, 0.0)
@@ -142,6 +142,7 @@ class LoopSense(PulsedSense):
         amperes = abs(level) / self._ohms
         base, peak = (0.0, amperes) if level > 0 else (amperes, 0.0)
         self._set_bias(min(level, 0.0))
+        self._context.timeline.settle()
         self._load.arm_pulse(base, peak, width)
         if base != self._amperes:
             self._context.timeline.busy_for(self.reaction)

@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import pytest
+
+from bench.sheets import ChipEntry, Defect
+from bench.station import load_station
+from benchmarks.harness import trial
+from procedures import Contact
+
+FOUND = {
+    None: Contact.GOOD,
+    Defect.EMPTY_SOCKET: Contact.EMPTY,
+    Defect.REVERSED: Contact.REVERSED,
+    Defect.SHORTED: Contact.SHORTED,
+    Defect.STUCK_ON: Contact.GOOD,
+    Defect.STUCK_OFF: Contact.GOOD,
+}
+
+
+def without_meters(name):
+    station = load_station(name)
+    return replace(
+        station, setups={"main": replace(station.setups["main"], cell1_meter=None, sense_meter=None)}
+    )
+
+
+@pytest.mark.parametrize(
+    ("part", "station", "first"),
+    [
+        ("HM5410", "basic", "VCU"),
+        ("HM5410", None, "VCU"),
+        ("HM5410", None, "IDD"),
+        ("HM5410", None, "OC_HIGH"),
+        ("HM5410DM", None, "OD_HIGH"),
+        ("HM5423A", None, "VCU"),
+        ("HM5462MR", None, "VCU"),
+        ("HM5462MR", without_meters("hm5462mr"), "VCU"),
+        ("HM5462MR", None, "IDD"),
+        ("HM5462MR", None, "IDSS"),
+        ("HM5462MR", None, "RVMS"),
+        ("HM5521AMR", None, "VCU"),
+        ("HM5521AMR", None, "ICIP"),
+    ],
+)
+def test_a_bad_contact_is_told_from_a_bad_chip_whichever_setup_comes_first(part, station, first):
+    chips = [ChipEntry(str(defect), {}, defect) for defect in FOUND]
+    with trial(part, station=station, chips=chips, only=first) as bench:
+        found = {}
+        for chip in chips:
+            bench.instruments["handler"].load(chip.serial)
+            found[chip.defect] = bench.tester.check_contact(bench.plan.passes[0])
+            bench.tester.power_down()
+            assert not any(twin.outputs_on() for twin in bench.simulated.twins.values())
+    assert found == FOUND

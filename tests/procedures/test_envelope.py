@@ -1,0 +1,57 @@
+from dataclasses import replace
+
+import pytest
+
+from bench.station import load_station
+from procedures import Status
+from procedures.datasheets import load_part
+from procedures.envelope import Envelope
+from procedures.heating import Heating
+from procedures.results import OutOfReach
+from tests.support.chips import measure
+
+
+@pytest.fixture
+def envelope():
+    envelope = Envelope(load_part("HM5462MR").ratings)
+    envelope.admit_supply(3.6, 0.02)
+    return envelope
+
+
+def test_a_level_is_refused_if_its_error_could_pass_the_rating(envelope):
+    envelope.admit_supply(9.9, 0.05)
+    with pytest.raises(OutOfReach, match="VDD to 10.1 V"):
+        envelope.admit_supply(9.9, 0.2)
+
+
+def test_the_sense_pin_is_held_to_the_cell_and_the_cell_to_the_sense_pin(envelope):
+    with pytest.raises(OutOfReach):
+        envelope.admit_sense("loop", 0.0, 3.9)
+    envelope.admit_sense("loop", 0.0, 2.9)
+    with pytest.raises(OutOfReach, match="VM to 2.9 V"):
+        envelope.admit_supply(2.4, 0.02)
+    envelope.admit_sense("loop", 0.0, 0.0)
+    envelope.admit_supply(2.4, 0.02)
+
+
+@pytest.mark.parametrize(("amperes", "width"), [(25.1, 1e-4), (20.0, 0.01)])
+def test_a_pulse_is_refused_for_its_height_or_its_energy(envelope, amperes, width):
+    envelope.admit_pulse(20.0, 1e-3, 0.05)
+    with pytest.raises(OutOfReach):
+        envelope.admit_pulse(amperes, width, 0.05)
+
+
+def test_pulses_rest_until_the_average_over_a_second_is_under_the_rating():
+    heating = Heating(load_part("HM5521AMR").ratings)
+    for start in (0.0, 0.1, 0.2):
+        heating.add(start, 10.0, 0.01)
+    assert heating.rested_at(0.01) == 0
+    assert heating.rested_at(0.1) == pytest.approx(1.01)
+
+
+def test_a_loop_voltage_that_would_harm_the_chip_is_never_applied():
+    station = load_station("hm5462mr")
+    fixture = replace(station.fixture, power_loop=replace(station.fixture.power_loop, voltage=5.0))
+    reading = measure("HM5462MR", only="VDIP", station=replace(station, fixture=fixture)).readings["VDIP"]
+    assert reading.status is Status.NOT_MEASURED
+    assert "past the safe" in reading.note.en
