@@ -2,7 +2,7 @@
 
 import select
 import socket
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 
 import pyvisa
@@ -12,6 +12,7 @@ from pyvisa.resources import MessageBasedResource
 _PARITIES = {parity.name: parity for parity in constants.Parity}
 _STOP_BITS = {1: constants.StopBits.one, 1.5: constants.StopBits.one_and_a_half, 2: constants.StopBits.two}
 _FLOW_CONTROLS = {name: constants.ControlFlow[name] for name in ("none", "xon_xoff", "rts_cts", "dtr_dsr")}
+_MORE_TO_COME = constants.StatusCode.success_max_count_read
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Connection:
         self._termination = (self._serial.termination if self.is_serial else "\n").encode("ascii")
         self._session: MessageBasedResource | None = None
         self._timeout: float | None = None
+        self._while_open = ExitStack()
 
     @property
     def is_open(self) -> bool:
@@ -70,7 +72,9 @@ class Connection:
             session.close()
             raise OSError("this kind of address carries no SCPI")
         self._session = session
-        self._timeout = None
+        # PyVISA's `read_raw` does this anew for every reply, which costs more than the read itself.
+        harmless = _MORE_TO_COME, constants.StatusCode.success_device_not_present
+        self._while_open.enter_context(session.ignore_warning(*harmless))
         self._set_timeout(timeout)
         if self.is_serial:
             self._set_up_port(session)
@@ -81,6 +85,8 @@ class Connection:
     def close(self) -> None:
         session, self._session = self._session, None
         if session is not None:
+            with suppress(Exception):
+                self._while_open.close()
             with suppress(Exception):
                 session.close()
 
@@ -96,7 +102,8 @@ class Connection:
 
     def read_line(self, timeout: float, *, binary: bool = False) -> bytes:
         """Up to and with the next terminator. A bus that marks ends gives a `binary` message whole."""
-        self._set_timeout(timeout)
+        if timeout != self._timeout:
+            self._set_timeout(timeout)
         if binary and self.marks_ends:
             return self.read_at_least(1)
         line = self._read()
@@ -113,13 +120,19 @@ class Connection:
         session.set_visa_attribute(constants.ResourceAttribute.termchar_enabled, False)
         try:
             while len(data) < count:
-                data += self._read() if self.marks_ends else session.read_bytes(count)
+                data += self._read(None if self.marks_ends else count - len(data))
             return data
         finally:
             session.set_visa_attribute(constants.ResourceAttribute.termchar_enabled, True)
 
-    def _read(self) -> bytes:
-        data = self._opened.read_raw()
+    def _read(self, most: int | None = None) -> bytes:
+        """Up to the next end or terminator, or else one chunk of no more than `most` bytes."""
+        session = self._opened
+        size = session.chunk_size if most is None else min(most, session.chunk_size)
+        data, status = session.visalib.read(session.session, size)
+        while status == _MORE_TO_COME and most is None:
+            more, status = session.visalib.read(session.session, size)
+            data += more
         if not data:
             raise OSError("the reply broke off")
         return data
@@ -131,10 +144,9 @@ class Connection:
         return self._session
 
     def _set_timeout(self, timeout: float) -> None:
-        if timeout != self._timeout:
-            self._timeout = None
-            self._opened.timeout = max(1, round(timeout * 1000))
-            self._timeout = timeout
+        self._timeout = None
+        self._opened.timeout = max(1, round(timeout * 1000))
+        self._timeout = timeout
 
     def _set_up_port(self, session: MessageBasedResource) -> None:
         attribute, serial = constants.ResourceAttribute, self._serial

@@ -7,6 +7,7 @@ from instruments.roles import Identity
 
 # float() alone would also take "nan", "inf" and "1_0".
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_NUMBERS = re.compile(f"(?>{_NUMBER.pattern})(?>,{_NUMBER.pattern})*+")
 _ERROR_CODE = re.compile(r"([+-]?[0-9]+)(?:[, ]|$)")
 _BLOCK = re.compile(rb"[\r\n]*[A-Za-z0-9:, ]{0,24}#([1-9])")
 _FLAGS = {"0": False, "+0": False, "OFF": False, "1": True, "+1": True, "ON": True}
@@ -34,6 +35,10 @@ def positive(reply: str) -> float:
 
 def numbers(reply: str) -> list[float]:
     """Numbers with commas between them."""
+    if _NUMBERS.fullmatch(reply):
+        values = list(map(float, reply.split(",")))
+        if max(map(abs, values)) < _NOT_A_VALUE:
+            return values
     return [number(field) for field in reply.split(",")]
 
 

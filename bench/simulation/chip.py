@@ -103,11 +103,12 @@ class Chip:
         self._pins: tuple[float, ...] = ()
         self._is_quiet = False
         self._seen: Solution | None = None
+        self._loaded_by: Solution | None = None
         self._taken_in: Solution | None = None
 
     def attach(self, network: Network) -> None:
         self._network, self._nodes = network, network.first_node
-        network.drifting, network.drift = self._channel, self._drift
+        network.drifting, network.drift = self._channel if self._built_in else None, self._drift
 
     def first_notice(self, start: Solution, end: Solution) -> float:
         pins = self._pins if start is self._seen else self._look(start)
@@ -127,7 +128,7 @@ class Chip:
         amps, watts, junction = self._amps, self._watts, self._junction
         if end is not start:
             self._take_load(end)
-            amps, watts = max(amps, self._amps), (watts + self._watts) / 2
+            amps, watts = amps if amps > self._amps else self._amps, (watts + self._watts) / 2
         if watts > 1e-4 or junction.rise > 1e-3:
             junction.heat(watts, seconds)
             self._warming = _RON_PER_KELVIN * junction.rise
@@ -184,6 +185,7 @@ class Chip:
         return self._pins
 
     def _take_load(self, solution: Solution) -> None:
+        self._loaded_by = solution
         # Only one of the three conducts at a time.
         amps = solution[self._channel.amps] + solution[self._charge_diode.amps]
         self._amps = abs(amps + solution[self._discharge_diode.amps])
@@ -193,7 +195,8 @@ class Chip:
         closed = self._channel.resistance != OPEN
         self._drift = self._cold_ron * (1 + self._warming) - self._nominal_ron if closed else 0.0
         self._network.drift = self._drift
-        self._take_load(solution)
+        if solution is not self._loaded_by:
+            self._take_load(solution)
         self.is_drifting = self._watts >= _WARMING_POWER
         if self.is_drifting:
             # Warming slows as it goes, so the steps can lengthen.

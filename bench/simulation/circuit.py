@@ -15,8 +15,12 @@ from bench.simulation.network import Network, Solution
 from instruments.simulated import Drive, Waveform
 
 _SETTLED_BANK_CURRENT = 1e-4
+# A bank with a shorter time constant than this settles within one straight step.
+_SHORTEST_FOLLOWED = 0.005
 _MOST_REACTIONS = 20
 _MOST_LAYOUTS = 32
+# Nothing on a bench has this many events in this many seconds, unless it is switching itself to and fro.
+_MOST_TURNS, _LEAST_PROGRESS = 10_000, 1e-3
 
 
 class Device(Protocol):
@@ -130,13 +134,20 @@ class Circuit:
     def advance(self, until: float) -> None:
         if not self._wired:
             raise RuntimeError("The circuit has not been wired.")
-        device = self._device
+        device, stuck_at, turns = self._device, self.now, 0
         while True:
             # A corner can make the device answer with a drive of its own, which is due at once.
             while self._next_corner <= self.now:
                 self._turn_corners()
             if self.now >= until:
                 return
+            turns += 1
+            if turns == _MOST_TURNS:
+                if self.now - stuck_at < _LEAST_PROGRESS:
+                    raise ArithmeticError(
+                        f"The simulated circuit oscillates at {self.now:.6f} s. Check the station's wiring."
+                    )
+                stuck_at, turns = self.now, 0
             stop = min(until, self._next_corner, device.next_look)
             bank = self._bank
             charging = bank is not None and abs(self._solution[bank.amps]) >= _SETTLED_BANK_CURRENT
@@ -181,19 +192,24 @@ class Circuit:
     def _step(self, stop: float, charging: bool) -> None:
         """Go in a straight line to `stop`, or as far towards it as nothing switches."""
         network, device, bank, now, start = self._network, self._device, self._bank, self.now, self._solution
-        if bank and charging and (constant := self._time_constant(bank)) > 0.005:
-            stop = min(stop, now + 0.4 * constant)
+        constant = self._capacitance / network.response(bank, bank) if bank else 0.0
+        if charging and constant > _SHORTEST_FOLLOWED and stop > now + 0.4 * constant:
+            stop = now + 0.4 * constant
         span = stop - now
         levels: dict[Branch, float] = {}
+        first = last = start[bank.amps] if bank else 0.0
         for port in self._moving:
             branch = port.branch
-            levels[branch] = branch.level
+            levels[branch], excitation = branch.level, branch.excitation
             network.set_level(branch, branch.level + port.slope * span)
-        end = network.solve()
-        if bank and span > 0 and (charging or abs(end[bank.amps]) >= _SETTLED_BANK_CURRENT):
+            if bank:
+                last += network.response(bank, branch) * (branch.excitation - excitation)
+        if bank and span > 0 and (charging or abs(last) >= _SETTLED_BANK_CURRENT):
             levels[bank] = bank.level
-            network.set_level(bank, bank.level + self._bank_change(bank, span, start, end))
-            end = network.solve()
+            network.set_level(
+                bank, bank.level - _charge_given(first, last, span, constant) / self._capacitance
+            )
+        end = network.solve()
 
         leaves, noticed = network.first_exit(start, end, levels), device.first_notice(start, end)
         share = leaves if leaves < noticed else noticed
@@ -219,11 +235,8 @@ class Circuit:
                 break
         self.history.add(self.now, self._solution)
 
-    def _time_constant(self, bank: Branch) -> float:
-        return self._capacitance / self._network.conductance_seen_by(bank)
 
-    def _bank_change(self, bank: Branch, span: float, start: Solution, end: Solution) -> float:
-        """The exact change in the bank's voltage, given its current at each end had that voltage held."""
-        first, last, constant = start[bank.amps], end[bank.amps], self._time_constant(bank)
-        lag = -constant * math.expm1(-span / constant)
-        return -(first * lag + (last - first) * constant * (1 - lag / span)) / self._capacitance
+def _charge_given(first: float, last: float, span: float, constant: float) -> float:
+    """The exact charge that leaves a bank, given its current at each end of a step had its voltage held."""
+    lag = -constant * math.expm1(-span / constant)
+    return first * lag + (last - first) * constant * (1 - lag / span)

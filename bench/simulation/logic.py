@@ -11,7 +11,6 @@ from procedures.datasheets import Part
 
 _POWER_ON, _POWER_OFF = 1.4, 1.3
 _COMPARATOR_NOISE = 1e-4
-_INHIBIT_HYSTERESIS = 3e-4
 _SLEEPS_ABOVE = 0.8
 # On a part with no charger-detect level, any charger will do.
 _ANY_CHARGER = -0.1
@@ -90,8 +89,7 @@ class Logic:
                 self.faults = set()
         inhibits = self._part.behaviour.zero_volt_charging == "inhibited"
         if inhibits:
-            least = self._values["V0IN"] - (_INHIBIT_HYSTERESIS if self._charges_flat_cell else 0.0)
-            self._charges_flat_cell = pins.supply > least and pins.charger > _LEAST_GATE_DRIVE
+            self._charges_flat_cell = pins.supply > self._values["V0IN"] and pins.charger > _LEAST_GATE_DRIVE
         else:
             self._charges_flat_cell = pins.charger > self._values["V0CH"]
         while fault := self._run_timers(now, pins):
@@ -199,7 +197,7 @@ class Logic:
 
         levels = [
             *(list(cell) for cell in zip(*self._cell_levels.values(), strict=True)),
-            [_POWER_OFF, _POWER_ON, values["V0IN"], values["V0IN"] - _INHIBIT_HYSTERESIS],
+            [_POWER_OFF, _POWER_ON, values["V0IN"]],
             [self._charger_level, self._wake_level] + [_ANY_LOAD] * (not self._stages),
             [_LEAST_GATE_DRIVE, values["V0CH"]],
             [],

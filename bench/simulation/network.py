@@ -6,6 +6,7 @@ matrices are kept, so solving is one product.
 
 from array import array
 from collections.abc import Mapping, Sequence
+from operator import mul
 from typing import TypeAlias
 
 import numpy as np
@@ -39,17 +40,18 @@ class Network:
         branch.set_level(level)
         self._excitations[branch.index] = branch.excitation
 
-    def conductance_seen_by(self, branch: Branch) -> float:
-        conductance: float = self._matrix.item(branch.amps, branch.index)
-        return conductance
+    def response(self, branch: Branch, cause: Branch) -> float:
+        """The amperes that one branch gains for each unit of another's excitation."""
+        amps: float = self._matrix.item(branch.amps, cause.index)
+        return amps
 
     def solve(self) -> Solution:
         """The solution with every branch kept in its present region."""
         if self.drift and (branch := self.drifting):
             # The added resistance acts as a source of minus the volts across it.
             self._excitations[branch.index] = 0.0
-            row = self._matrix[branch.amps]
-            amps = float(row.dot(self._vector)) / (1 + self.drift * row.item(branch.index))
+            row = self._drifting_row
+            amps = sum(map(mul, row, self._excitations)) / (1 + self.drift * row[branch.index])
             self._excitations[branch.index] = -self.drift * amps
         return array("d", self._matrix.dot(self._vector).tobytes())
 
@@ -61,6 +63,8 @@ class Network:
         ohms = [each.ohms for each in branches]
         for _ in range(_MOST_FLIPS):
             self._matrix = self._layout.matrix(tuple(ohms))
+            if self.drifting:
+                self._drifting_row: list[float] = self._matrix[self.drifting.amps].tolist()
             solution = self.solve()
             # Always flipping the first stray is what makes this end (Murty's rule).
             for branch in self._nonlinear:

@@ -11,6 +11,7 @@ _USUAL_THERMAL_RESISTANCE = 250.0
 # A current that lasts longer than this is held to the continuous rating.
 _LONGEST_PULSE = 0.1
 _MOST_FAULT_CURRENT = 0.010
+_HARMLESS_CURRENT, _HARMLESS_POWER = 0.02, 1e-3
 
 
 class Junction:
@@ -59,8 +60,11 @@ class RatingWatch:
 
     def load(self, amperes: float, watts: float, seconds: float, rise: float) -> None:
         """Call for every stretch of time, with what the FETs carried in it."""
-        ratings = self._ratings
         self._clock += seconds
+        if amperes < _HARMLESS_CURRENT and watts <= _HARMLESS_POWER:
+            self._heavy_for = 0.0
+            return
+        ratings = self._ratings
         if amperes > (ratings.pulse_current or math.inf):
             self._record("the pulse current", amperes, "A")
         heavy = amperes > (ratings.continuous_current or math.inf)
@@ -69,7 +73,7 @@ class RatingWatch:
             self._record("the continuous current", amperes, "A")
         if _AMBIENT + rise > _HOTTEST_JUNCTION:
             self._record("the junction", _AMBIENT + rise, "°C")
-        if watts > 1e-3:
+        if watts > _HARMLESS_POWER:
             self._joules.append((self._clock, watts * min(seconds, 1.0)))
             self._recent_joules += self._joules[-1][1]
             while self._joules[0][0] <= self._clock - 1.0:

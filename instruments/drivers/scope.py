@@ -276,10 +276,12 @@ class Oscilloscope(Driver):
 
 def _mean(trace: Trace) -> Sample:
     volts = trace.volts
-    mean = float(volts.mean())
+    mean = float(volts.sum()) / len(volts)
     clipped = np.count_nonzero((volts <= trace.floor) | (volts >= trace.ceiling))
     # A stray spike or two does not move the mean.
     if clipped > len(volts) // 20:
         return Sample(trace.ceiling if 2 * mean > trace.floor + trace.ceiling else trace.floor, math.inf)
     # Neighbouring samples are not independent, so the mean is credited with only a hundred of them.
-    return Sample(mean, trace.accuracy.offset + trace.step / 2, noise=float(volts.std()) / 10)
+    deviations = volts - mean
+    spread = math.sqrt(deviations.dot(deviations) / len(volts))
+    return Sample(mean, trace.accuracy.offset + trace.step / 2, noise=spread / 10)

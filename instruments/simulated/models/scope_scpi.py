@@ -9,6 +9,8 @@ from instruments.simulated.models.scope import ScopeTwin
 from instruments.simulated.scpi import Request
 from instruments.simulated.settings import Setting, flag
 
+_NAMES = ("CHANnel1", "CHANnel2", "CHANnel3", "CHANnel4")
+
 
 class TreeScope(ScopeTwin):
     """A number that is out of range is taken to the nearer end."""
@@ -29,7 +31,7 @@ class TreeScope(ScopeTwin):
 
     def named(self, request: Request, index: int = 0) -> Input:
         """The input that a parameter such as `CHANnel2` names."""
-        name = request.choice(*(f"CHANnel{source.number}" for source in self.inputs), index=index)
+        name = request.choice(*_NAMES[: len(self.inputs)], index=index)
         return self.inputs[int(name[-1]) - 1]
 
     @command(":RUN", ":SINGle", most=0)
