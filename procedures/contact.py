@@ -8,12 +8,21 @@ from procedures.rig.context import not_delivered
 from procedures.rig.rig import Rig
 from procedures.rig.sense import SmuSense
 from procedures.rig.switches import Gate
+from procedures.wiring import Fixture, Setup
 
 # Above a protection diode's drop, yet so little above it that R1 keeps the current to a few milliamperes.
 _PROBING_VOLTAGE = 1.2
 _SHORTED_BELOW, _DIODE_BELOW = 0.35, 0.9
 _SIGN_OF_LIFE = 2e-7
 _PULLED_UP_BY = 1.2e-3
+
+
+def fitness_for_contact(fixture: Fixture, setup: Setup) -> tuple[bool, bool]:
+    """Whether a setup can see a short or a reversed chip, and whether it can tell a dead chip from none."""
+    metered = fixture.meter_at == "pin" and all(setup.cell_meter(n + 1) for n in range(fixture.cells))
+    return bool(metered or setup.vdd_probe or setup.ammeter), bool(
+        setup.od_probe or setup.ammeter or setup.feed
+    )
 
 
 def check_contact(rig: Rig) -> Contact:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
+from procedures.contact import fitness_for_contact
 from procedures.datasheets import CATALOGUE, Part, Row, Text
 from procedures.methods.table import ORDER, method_for
 from procedures.wiring import Fixture, Setup
@@ -17,7 +18,7 @@ class Pass:
     """What is done to every chip of the lot between two rewirings by hand."""
 
     setup: str
-    """The setup that it starts in."""
+    """The setup in which the contact is checked."""
     prompt: str
     parameters: tuple[str, ...]
     setups: Mapping[str, str] = field(default_factory=dict)
@@ -54,7 +55,13 @@ def make_plan(part: Part, fixture: Fixture, setups: Mapping[str, Setup], names: 
     passes = []
     for prompt in prompts:
         if own := {name: chosen[name].name for name in ordered if chosen[name].prompt == prompt}:
-            passes.append(Pass(next(iter(own.values())), prompt, tuple(own), own))
+            # The first setup serves if it can, since changing takes time.
+            reachable = [
+                setups[next(iter(own.values()))],
+                *(each for each in setups.values() if each.prompt == prompt),
+            ]
+            start = max(reachable, key=lambda setup: fitness_for_contact(fixture, setup))
+            passes.append(Pass(start.name, prompt, tuple(own), own))
     return Plan(tuple(passes), unmeasurable)
 
 

@@ -9,6 +9,7 @@ from instruments.link import Link
 from instruments.roles import LoadSpec
 
 INPUT = ":SOUR:INP:STAT?"
+_SLOWEST_SLEW = 0.001
 
 
 class ElectronicLoad(Driver):
@@ -20,6 +21,8 @@ class ElectronicLoad(Driver):
         super().__init__(link)
         self.range = max(ranges)
         self._ranges = ranges
+        self.slew_limit = math.inf
+        """In A/µs."""
         self._width: float | None = None
         """That of the armed pulse."""
         self._pulse_ends = -math.inf
@@ -33,7 +36,13 @@ class ElectronicLoad(Driver):
         self.switch(False)
         self.set_current(0.0)
         self.range = min(top for top in self._ranges if top >= span)
+        self.slew_limit = math.inf
         self.select_range()
+
+    def limit_slew(self, amperes_per_second: float) -> None:
+        self.let_pulse_end()
+        self.slew_limit = max(round(1e-6 * amperes_per_second, 3), _SLOWEST_SLEW)
+        self.set_slews()
 
     def set_current(self, amperes: float) -> float:
         level = self._level(amperes)
@@ -94,6 +103,10 @@ class ElectronicLoad(Driver):
 
     def select_range(self) -> None:
         """Hook: with the input off, take `self.range` and the fastest edges."""
+        raise NotImplementedError
+
+    def set_slews(self) -> None:
+        """Hook: take the fastest edges that the range and `self.slew_limit` allow."""
         raise NotImplementedError
 
     def hold(self, level: float) -> None:

@@ -90,6 +90,9 @@ class RigolDL3000(ElectronicLoad):
         self._peak = min(self._peak, self.range)
         if self.range not in self._slews:
             self._slews[self.range] = self.link.query(_SLEWS[0] + "? MAX", replies.positive)
+        self.set_slews()
+
+    def set_slews(self) -> None:
         for header in _SLEWS:
             self.settings.number(header + " {}", self._slew, within=1e-3)
 
@@ -131,7 +134,7 @@ class RigolDL3000(ElectronicLoad):
 
     @property
     def _slew(self) -> float:
-        return self._slews.get(self.range, _SLEW_AT_3_VOLTS)
+        return min(self._slews.get(self.range, _SLEW_AT_3_VOLTS), self.slew_limit)
 
     @property
     def _list_was_stopped(self) -> bool:

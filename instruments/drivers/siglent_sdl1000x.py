@@ -50,7 +50,7 @@ class SiglentSDL1000X(ElectronicLoad):
         """Which of the levels A and B flows between pulses, once that has been seen."""
 
     def edge_time(self, base: float, peak: float) -> float:
-        return 1.05e-6 * abs(peak - base) / _SLEW_AT_3_VOLTS + 10e-6
+        return 1.05e-6 * abs(peak - base) / min(_SLEW_AT_3_VOLTS, self.slew_limit) + 10e-6
 
     def restore_defaults(self) -> None:
         # Its error queue is emptied by reading, and it takes no two commands in a row.
@@ -71,9 +71,12 @@ class SiglentSDL1000X(ElectronicLoad):
         clipped = (f"{_PULSE}:{key}?" for key in ("ALEV", "BLEV", "SLEW:POS", "SLEW:NEG"))
         self.settings.forget_unless(_PULSE + ":IRANG?", self.range, *clipped)
         self.settings.number(_PULSE + ":IRANG {}", self.range)
-        for edge in ("POS", "NEG"):
-            self.settings.number(f"{_PULSE}:SLEW:{edge} {{}}", _SLEWS[self.range])
+        self.set_slews()
         self.hold(0.0)
+
+    def set_slews(self) -> None:
+        for edge in ("POS", "NEG"):
+            self.settings.number(f"{_PULSE}:SLEW:{edge} {{}}", min(_SLEWS[self.range], self.slew_limit))
 
     def hold(self, level: float) -> None:
         self.let_pulse_end()

@@ -9,7 +9,7 @@ from procedures.datasheets import Row, Text
 from procedures.expectations import expect
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, Side, force_trip
 from procedures.methods.cell_thresholds import thresholds
-from procedures.methods.chargers import LEAST_HYSTERESIS, charger_level, no_hysteresis
+from procedures.methods.chargers import LEAST_HYSTERESIS, charger_level, detection_by_release, no_hysteresis
 from procedures.methods.common import amount
 from procedures.methods.overcurrent import threshold
 from procedures.methods.stages import stages
@@ -96,7 +96,9 @@ def charger_release(rig: Rig, row: Row) -> Reading:
     else:
         _apply_briefly(rig, level)
     released = rig.switches.is_on(Gate.DISCHARGE)
-    if not released and reached > rig.chip.hints.get("VCHA", expect(rig.part, "VCHA").low) - 0.05:
+    if not released and reached > level + 0.05 and "VCHA" not in rig.chip.hints and rig.part.row("VCHA"):
+        detection_by_release(rig)
+    if not released and reached > rig.chip.hints.get("VCHA", 0.0) - 0.05:
         volts = amount(reached, "V")
         raise OutOfReach(
             f"VM got only to {volts}, which is not clearly past this chip's charger-detect level.",

@@ -6,7 +6,7 @@ from procedures.datasheets import Row, Text
 from procedures.expectations import conditions, expect
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, force_trip
 from procedures.methods.cell_thresholds import thresholds
-from procedures.methods.common import COARSE_RESOLUTION, RESOLUTION, conclude, require_found
+from procedures.methods.common import COARSE_RESOLUTION, RESOLUTION, Threshold, conclude, require_found
 from procedures.methods.overcurrent import trip_threshold
 from procedures.methods.stages import stage_of
 from procedures.results import OutOfReach, Reading
@@ -36,6 +36,10 @@ def charger_detection(rig: Rig, row: Row) -> Reading:
     """By whichever effect of a charger the part has: a trip, a held overcharge, or an early release."""
     if rig.part.switch == "external" and stage_of(rig.part, "VCHA"):
         return trip_threshold(rig, row)
+    return detection_by_release(rig).reading(row)
+
+
+def detection_by_release(rig: Rig) -> Threshold:
     rig.begin()
     sense, stated = _sense(rig), expect(rig.part, "VCHA")
     step, far = sense.step(-RESOLUTION), sense.reach(-1)
@@ -62,8 +66,16 @@ def charger_detection(rig: Rig, row: Row) -> Reading:
     hunt.run(_released_by(rig, gate, prepare))
     require_found(hunt)
     estimate = hunt.estimate(sense.unmetered)
+    if gate is Gate.DISCHARGE and rig.part.behaviour.sleeps:
+        # The pull-up's current crosses the sense resistor, so the pin is above the VM node.
+        lift = (
+            (rig.cells.total - estimate.value)
+            * rig.context.fixture.sense_resistor
+            / expect(rig.part, "RVMD").centre
+        )
+        estimate = estimate.plus(lift, {"pull-up": within(lift)})
     rig.chip.hints["VCHA"] = estimate.value
-    return conclude(hunt, estimate).reading(row)
+    return conclude(hunt, estimate)
 
 
 def zero_volt_start(rig: Rig, row: Row) -> Reading:

@@ -18,6 +18,7 @@ from procedures.methods.common import (
 from procedures.methods.stages import (
     Stage,
     furthest,
+    faster_than,
     is_own_trip,
     longest,
     nominal_width,
@@ -37,6 +38,7 @@ from procedures.uncertainty import Estimate, within
 _LEAST_SENSE = 0.01
 # A metered pulse stays this far under the threshold, since a trip would overload the meter.
 _METERED_SHARE = 0.95
+_CLEARLY_BELOW = 0.95
 
 
 def trip_threshold(rig: Rig, row: Row) -> Reading:
@@ -127,10 +129,17 @@ def _by_pulses(rig: Rig, stage: Stage, note: Text) -> tuple[Threshold, Shot]:
 
     hunt = rig.hunt(_sweep(rig, stage, width))
     hunt.run(attempt)
+    own = is_own_trip(rig.part, stage, first)
+    whole = nominal_width(rig, stage, first.level)
+    if stage.in_amperes and faster_than(rig.part, stage) and hunt.found and width < whole:
+        # Warming can bring a faster stage on late enough to pass for this one, and so cut the pulses short.
+        below = shoot(rig, round(_CLEARLY_BELOW * hunt.quiet_level, 3), whole, stage.gate)
+        if below.trip is not None:
+            width, own, hunt = whole, False, rig.hunt(_sweep(rig, stage, whole))
+            hunt.run(attempt)
     require_found(hunt)
     lowest = shots[hunt.switching_level]
     assert lowest.trip_after is not None
-    own = is_own_trip(rig.part, stage, first)
     rig.chip.hints[stage.delay] = min(first.trip_after, lowest.trip_after) if own else lowest.trip_after
     if rig.power is None:
         return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note), lowest
@@ -163,9 +172,9 @@ def _sweep(rig: Rig, stage: Stage, width: float) -> Sweep:
 
 
 def _sense_level(rig: Rig, level: float) -> Estimate:
-    assert rig.sense
+    assert isinstance(rig.sense, PulsedSense)
     if not rig.setup.sense_meter:
-        return rig.sense.unmetered(level)
+        return rig.sense.unmetered_pulse(level)
     return _plausible(rig, meter_pulse(rig, level)[0], level)
 
 

@@ -20,6 +20,9 @@ _FEWEST_SAMPLES = 150
 # How far a real edge may stray from the straight line through its two marks, as a share of its length.
 _EDGE_BEND = 0.1
 _SECOND_PULSE = 0.97
+_SLOWER_EDGE = 1.6
+# The length of each edge is read from an 8-bit trace, to some 3 %, and their difference is what counts.
+_LEVERAGE_ERROR = 0.1
 
 
 def trip_delay(rig: Rig, row: Row) -> Reading:
@@ -96,15 +99,47 @@ def _reading(rig: Rig, row: Row, stage: Stage, shot: Shot, level: float, note: T
     start, share = shot.passes(level), level / shot.level
     terms = {
         "sample interval": shot.interval * math.sqrt(2 / 12 + (share - 0.5) ** 2),
-        "edge": within(_EDGE_BEND * (shot.passes(shot.level) - shot.passes(shot.floor))),
+        "edge": within(_EDGE_BEND * shot.ramp),
     }
     if stage.delay == "TSHORT" and stage.slower:
-        # Some chips start this timer at the first stage's threshold. Midway is right for both kinds.
-        half = (start - shot.passes(rig.chip.hints[f"{stages(rig.part)[0].threshold} level"])) / 2
-        start -= half
-        terms["timer start"] = within(half)
+        start, terms = _short_timer_start(rig, stage, shot, start, terms)
     delay = Estimate(shot.trip - start, terms)
     return delay_reading(row, delay, expect(rig.part, stage.delay).centre, note, shot.evidence(start))
+
+
+def _short_timer_start(
+    rig: Rig, stage: Stage, shot: Shot, latest: float, terms: dict[str, float]
+) -> tuple[float, dict[str, float]]:
+    """Some chips start this timer at the first stage's threshold, and some at the short circuit's own.
+
+    On a slower edge the first kind trips as long after that threshold as before, and the second later, in
+    proportion. So the two times lead back to an edge of no length, on which both kinds are alike.
+    """
+    first = rig.chip.hints[f"{stages(rig.part)[0].threshold} level"]
+    earliest = shot.passes(first)
+    if rig.power and shot.ramp and shot.trip is not None:
+        rig.power.slew_limit = (shot.level - shot.floor) / shot.ramp / _SLOWER_EDGE
+        try:
+            width = min(shot.width + _SLOWER_EDGE * shot.ramp, longest(rig, stage, shot.level))
+            slow = shoot(rig, shot.level, width, stage.gate)
+        finally:
+            rig.power.slew_limit = math.inf
+        # A trip on the edge itself shows only where the threshold is.
+        if (
+            slow.trip
+            and slow.ramp > 1.3 * shot.ramp
+            and slow.trip > slow.passes(slow.level) + 3 * slow.interval
+        ):
+            leverage = shot.ramp / (slow.ramp - shot.ramp)
+            later = (slow.trip - slow.passes(first)) - (shot.trip - earliest)
+            shift = min(max(leverage * later, 0.0), latest - earliest)
+            if stage.in_amperes:
+                # Both thresholds are known, so the shift has only to choose between them.
+                return latest if shift > (latest - earliest) / 2 else earliest, terms
+            doubt = math.hypot((1 + 2 * leverage) * slow.interval, _LEVERAGE_ERROR * shift)
+            return earliest + shift, terms | {"timer start": doubt}
+    half = (latest - earliest) / 2
+    return earliest + half, terms | {"timer start": within(half)}
 
 
 def _short_delay_at_full_current(rig: Rig, row: Row, stage: Stage) -> Reading:

@@ -23,6 +23,8 @@ class Power:
         self.sign = -1 if context.setup.reversed_loop else 1
         self.voltage = loop.reversed_voltage if context.setup.reversed_loop else loop.voltage
         self._span = self._recharged_at = 0.0
+        self.slew_limit = math.inf
+        """In amperes a second, for the pulses to come."""
         self._load_on = False
         self._armed = (0.0, 0.0, 0.0)
 
@@ -31,7 +33,7 @@ class Power:
         return self.load.spec.reaction
 
     def edge_time(self, level: float) -> float:
-        return self.load.edge_time(0.0, level)
+        return max(self.load.edge_time(0.0, level), 1.1 * level / self.slew_limit)
 
     def reach(self, width: float, ohms: float) -> float:
         """The highest pulse that is safe, and that the loop can hold to its end."""
@@ -56,6 +58,7 @@ class Power:
         if (span := level if fine else self.load.spec.max_current) != self._span:
             self.load.configure(span)
             self._span = span
+        self.load.limit_slew(self.slew_limit)
         self._load_on = True
         self._armed = (self.load.arm_pulse(HOLDING_CURRENT, level, width), width, ohms)
         self._context.timeline.busy_for(self.reaction)

@@ -48,13 +48,16 @@ class Shot:
     def trip_after(self) -> float | None:
         return None if self.trip is None else self.trip - self.passes(self.floor)
 
+    @property
+    def ramp(self) -> float:
+        """How long the whole edge took. Marks under a sample apart show only where the samples fell."""
+        lower, upper = self.marks
+        return (upper - lower) / (_UPPER_MARK - _LOWER_MARK) if upper - lower > self.interval else 0.0
+
     def passes(self, level: float) -> float:
         """When the edge passed a level. A load's and a generator's edges are straight."""
         share = (level - self.floor) / (self.level - self.floor)
-        lower, upper = self.marks
-        # Marks that are under a sample apart show where the samples fell, not how steep the edge is.
-        ramp = (upper - lower) / (_UPPER_MARK - _LOWER_MARK) if upper - lower > self.interval else 0.0
-        return (lower + upper) / 2 + ramp * (share - (_LOWER_MARK + _UPPER_MARK) / 2)
+        return sum(self.marks) / 2 + self.ramp * (share - (_LOWER_MARK + _UPPER_MARK) / 2)
 
     def evidence(self, start: float | None = None) -> dict[str, Any]:
         return capture_evidence(self.traces, self.passes(self.floor) if start is None else start, self.trip)

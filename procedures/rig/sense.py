@@ -93,6 +93,9 @@ class PulsedSense(SenseDrive):
     @abstractmethod
     def fire(self) -> None: ...
 
+    def unmetered_pulse(self, level: float) -> Estimate:
+        return self.unmetered(level)
+
 
 class LoopSense(PulsedSense):
     """The load makes positive levels and all edges. The bias supply pulls the node negative."""
@@ -235,6 +238,11 @@ class GeneratorSense(_Direct, PulsedSense):
 
     def fire(self) -> None:
         cast(Pulser, self.output.source).fire()
+
+    def unmetered_pulse(self, level: float) -> Estimate:
+        # A calibration compares steady levels. A pulse's top also has the error of its amplitude.
+        height = self.output.source.spec.accuracy.gain * level / 2 if self.output.calibrated else 0.0
+        return self.unmetered(level).plus(0.0, {"pulse height": within(height)})
 
     def _span(self) -> tuple[float, float]:
         return -_HIGHEST, _HIGHEST

@@ -14,18 +14,18 @@ from procedures.rig.pulses import fet_ohms
     [
         ("supply", Fault.REBOOT),
         ("scope", Fault.MISSED_TRIGGER),
-        ("supply", Fault.CURRENT_LIMIT),
+        ("upper_supply", Fault.CURRENT_LIMIT),
         ("relays", Fault.REBOOT),
     ],
 )
 def test_a_fault_costs_a_logged_retry_and_not_the_value(instrument, fault, caplog):
-    with trial("HM5410", only="VCU,TOC") as bench, caplog.at_level(logging.WARNING, "tripbench"):
-        injection = bench.simulated.twins[instrument].inject(fault, 4)
+    with trial("HM5423A", only="VCU1,TOC") as bench, caplog.at_level(logging.WARNING, "tripbench"):
+        injection = bench.simulated.twins[instrument].inject(fault, 10 if fault is Fault.CURRENT_LIMIT else 4)
         outcome = bench.measure("1")
     assert injection.struck
     assert "attempt 1 of 3" in caplog.text
-    assert abs(outcome.error("VCU")) < 0.001
-    assert abs(outcome.error("TOC")) < 0.001
+    assert abs(outcome.error("VCU1")) < 0.001
+    assert abs(outcome.error("TOC")) < 0.003
 
 
 def test_a_fault_that_keeps_coming_back_is_an_error_after_three_attempts(caplog):

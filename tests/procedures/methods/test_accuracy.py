@@ -3,6 +3,7 @@
 import pytest
 
 from bench.sheets import ChipEntry
+from bench.simulation.lots import make_chip
 from benchmarks.harness import trial
 from procedures import Search, Status
 from procedures.datasheets import load_part, shipped_parts
@@ -171,3 +172,19 @@ def test_a_short_that_no_safe_current_reaches_has_no_delay_rather_than_a_wrong_o
         assert outcome.readings["TSHORT"].status is Status.NOT_MEASURED
         assert "Indirect" in outcome.readings["VSHORT"].note.en
         assert abs(outcome.error("VSHORT")) < 0.005
+
+
+@pytest.mark.parametrize("name", ["HM5462MR", "HM5521AMR"])
+def test_the_short_delay_is_right_whichever_threshold_starts_its_timer(name):
+    part, chips = load_part(name), [ChipEntry(str(n)) for n in range(4)]
+    assert {make_chip(part, 1, chip.serial, chip).short_timer_starts_early for chip in chips} == {True, False}
+    with trial(part, chips=chips, only="TSHORT") as bench:
+        for chip in chips:
+            outcome = bench.measure(chip.serial)
+            assert abs(outcome.error("TSHORT")) < outcome.readings["TSHORT"].uncertainty < 25e-6
+
+
+def test_a_faster_stage_that_warming_brings_on_late_is_not_taken_for_this_one():
+    assert measure("HM5521AMR", {"IDIP2": 20.25}, only="IDIP2").readings["IDIP2"].value == pytest.approx(
+        20.25, rel=0.02
+    )
