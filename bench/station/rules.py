@@ -10,6 +10,7 @@ _ONLY_WITH = {
     "external": ("bias", "sense_generator", "oc_meter", "od_meter", "oc_probe", "od_probe"),
     "built-in": ("drain_smu", "feed", "reversed_loop"),
 }
+_LOOPS = {"external": "sense_loop", "built-in": "power_loop"}
 _Problems = Iterator[tuple[str, str]]
 
 
@@ -23,6 +24,9 @@ def _problems(station: Station) -> _Problems:
     for name, entry in station.instruments.items():
         if (owner := owners.setdefault(entry.address.casefold(), name)) != name:
             yield f"instruments.{name}.address", f"{owner} has this address too. Give each its own."
+    for switch, table in _LOOPS.items():
+        if getattr(station.fixture, table) and station.fixture.switch != switch:
+            yield f"fixture.{table}", f'it applies only with switch = "{switch}". Remove it.'
     loop = station.fixture.power_loop
     if loop and loop.bank and not loop.bleeder:
         yield "fixture.power_loop.bleeder", "a bank needs a bleeder to discharge it. Fit one, and give it."
@@ -52,7 +56,7 @@ def _setup_problems(fixture: Fixture, setup: Setup) -> _Problems:
         yield "loop" if setup.load else "load", "this is missing. The load and the loop's supply go together."
     if (setup.bias or setup.reversed_loop) and not setup.load:
         yield "load", "this is missing. A bias or a reversed loop needs the load and its supply."
-    table = "sense_loop" if fixture.switch == "external" else "power_loop"
+    table = _LOOPS[fixture.switch]
     if setup.load and getattr(fixture, table) is None:
         yield "load", f"the fixture does not describe its loop. Add [fixture.{table}]."
     drivers = ["sense_generator", "sense_smu", "sense_grounded", "load" if table == "sense_loop" else "feed"]

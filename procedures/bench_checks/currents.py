@@ -23,10 +23,15 @@ Finding = tuple[bool, str]
 
 
 def cell_currents(rig: Rig) -> Iterator[Finding]:
-    """With the cells at rest. Waits for a falling cell count on its bleeder, and IPD on a bare VDD."""
-    setup, fixture = rig.setup, rig.context.fixture
+    """Every wait for a falling cell is worked out from its bleeder."""
+    fixture = rig.context.fixture
     for n, output in rig.cells.outputs.items():
         yield from _bleeder(rig, f"cell{n}", output.level, fixture.bleeder, "fixture.bleeder")
+
+
+def stray_supply_current(rig: Rig) -> Iterator[Finding]:
+    """Whatever else draws on VDD would be taken for the chip's own current."""
+    setup, fixture = rig.setup, rig.context.fixture
     if setup.ammeter and (ammeter := rig.context.meter(setup.ammeter)):
         ohms = [setup.vdd_probe.resistance] if setup.vdd_probe else []
         ohms += [VOLTMETER_OHMS] if setup.cell1_meter else []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from procedures.bench_checks.stimuli import VOLTMETER_OHMS, Level, Observation, State
@@ -57,11 +57,15 @@ class Diagnosis:
             if not watched & showing:
                 yield f"{self._sources(sources)}: no probe or voltmeter shows that it reaches the socket."
 
-    def faults(self) -> Iterator[str]:
+    def faults(self, *, sources_sound: bool) -> Iterator[str]:
+        """With a source at fault, any node may pass for another, so the readings are only described."""
         left = list(self._wrong)
+        if not sources_sound:
+            yield from self._describe(left)
+            return
         gates = [role for role in self._inputs if _NODES[role] in ("OC", "OD")]
-        if len(gates) > 1 and all(role in left and self._seems_on(role, "VDD") for role in gates):
-            yield "OC and OD both follow VDD, so there seems to be a chip in the socket. Take it out."
+        if len(gates) > 1 and all(role in left and self._is_high_at_rest(role) for role in gates):
+            yield "OC and OD are both at VDD, so there seems to be a chip in the socket. Take it out."
             left = [role for role in left if role not in gates]
         for first, second in combinations(list(left), 2):
             if first in left and second in left and self._swapped(first, second):
@@ -78,6 +82,9 @@ class Diagnosis:
             else:
                 unexplained.append(role)
         yield from self._describe(unexplained)
+
+    def _is_high_at_rest(self, role: str) -> bool:
+        return self._agrees(role, replace(self._declared(role), node="VDD"), self._observations[0])
 
     def _swapped(self, first: str, second: str) -> bool:
         alike = isinstance(self._inputs[first], Probe) == isinstance(self._inputs[second], Probe)
