@@ -17,8 +17,8 @@ from procedures.methods.common import (
 )
 from procedures.methods.stages import (
     Stage,
-    furthest,
     faster_than,
+    furthest,
     is_own_trip,
     longest,
     nominal_width,

@@ -20,7 +20,7 @@ def envelope():
 
 def test_a_level_is_refused_if_its_error_could_pass_the_rating(envelope):
     envelope.admit_supply(9.9, 0.05)
-    with pytest.raises(OutOfReach, match="VDD to 10.1 V"):
+    with pytest.raises(OutOfReach, match=r"VDD to 10\.1 V"):
         envelope.admit_supply(9.9, 0.2)
 
 
@@ -28,7 +28,7 @@ def test_the_sense_pin_is_held_to_the_cell_and_the_cell_to_the_sense_pin(envelop
     with pytest.raises(OutOfReach):
         envelope.admit_sense("loop", 0.0, 3.9)
     envelope.admit_sense("loop", 0.0, 2.9)
-    with pytest.raises(OutOfReach, match="VM to 2.9 V"):
+    with pytest.raises(OutOfReach, match=r"VM to 2\.9 V"):
         envelope.admit_supply(2.4, 0.02)
     envelope.admit_sense("loop", 0.0, 0.0)
     envelope.admit_supply(2.4, 0.02)

@@ -1,0 +1,1 @@
+"""Benchmarks that anyone can rerun, each as `python -m benchmarks.NAME`."""
