@@ -60,6 +60,14 @@ class Board:
         self._device = device
         self.rewire(at)
 
+    def live_voltage(self, at: float) -> float:
+        """The most that a hand or a chip could meet at the socket: on any wired terminal, or the bank."""
+        self.circuit.advance(at)
+        bank = self._bank.level if self._bank else self._bank_volts
+        return max(
+            abs(volts) for volts in (bank, *(port.voltage(at, at)[1][-1] for port in self._wired_ports))
+        )
+
     def kick(self, amperes: float) -> None:
         """The wiring drives its current on through the clamp until its energy is spent."""
         loop, now = self._fixture.power_loop, self.circuit.now
@@ -85,6 +93,7 @@ class Board:
             port.branch.plus, port.branch.minus = port.name, GROUND
         self._bank_volts = self._bank.level if self._bank else self._bank_volts
         self._bank = None
+        self._wired_ports: list[CircuitPort] = []
         self._resistors: list[Resistor] = []
         self._socket_side()
         if self._setup:
@@ -101,6 +110,7 @@ class Board:
         # A terminal that the model lacks stays unconnected. The station's own check then names it.
         if channel and (port := self._ports.get((channel.instrument, terminal or str(channel.number)))):
             port.branch.plus, port.branch.minus = plus, minus
+            self._wired_ports.append(port)
 
     def _negative(self, channel: Channel) -> str:
         return self._negatives.get((channel.instrument, str(channel.number)), f"{channel}-")

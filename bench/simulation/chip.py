@@ -88,7 +88,10 @@ class Chip:
         self._channel = Branch("cs", GROUND)
         self._charge_diode, self._discharge_diode = Branch(GROUND, "cs"), Branch("cs", GROUND)
         self._leak, self._breakdown = Branch("drain", GROUND), Branch(GROUND, "drain")
-        fets = [self._channel, self._charge_diode, self._discharge_diode, self._leak, self._breakdown]
+        self._charge_fet = Branch("cs", "drain")
+        fets = [self._channel, self._charge_diode, self._discharge_diode]
+        if "IDSS" in part.rows or "BVDS" in part.rows or part.ratings.drain_max:
+            fets += [self._leak, self._breakdown, self._charge_fet]
         gates = [self._oc_high, self._oc_low, self._od_high, self._od_low]
         switch = fets if self._built_in else gates
         self.branches: Sequence[Branch] = [self._supply, self._pull_up, self._pull_down, *switch]
@@ -239,4 +242,7 @@ class Chip:
         conducts = logic.discharge_on and not closed
         self._charge_diode.become(Mode.SUPPLY, _DIODE_RESISTANCE if conducts else OPEN, -_DIODE_DROP)
         self._leak.become(Mode.RESISTOR, self._nominal_ron / 2 if logic.discharge_on else self._leak_ohms)
+        # With both on, `_channel` stands for the pair. Leakage the other way is already part of IPD.
+        alone = logic.charge_on and not logic.discharge_on
+        self._charge_fet.become(Mode.SUPPLY, self._nominal_ron / 2 if alone else OPEN)
         self._breakdown.become(Mode.SUPPLY, 10.0, -values["BVDS"])

@@ -233,6 +233,9 @@ class Circuit:
             self._solution = self._network.settle()
             if not self._device.react(self.now, self._solution):
                 break
+        else:
+            # It is chattering. Leave it in one of its states, with the solution that belongs to that.
+            self._solution = self._network.settle()
         self.history.add(self.now, self._solution)
 
 

@@ -11,6 +11,8 @@ from procedures.datasheets import Part
 
 _POWER_ON, _POWER_OFF = 1.4, 1.3
 _COMPARATOR_NOISE = 1e-4
+# Turning the charge gate on moves the very pins that decide it, so without this it would chatter.
+_FLAT_CELL_HYSTERESIS = 3e-4
 _SLEEPS_ABOVE = 0.8
 # On a part with no charger-detect level, any charger will do.
 _ANY_CHARGER = -0.1
@@ -50,6 +52,8 @@ class Logic:
         self._holds = behaviour.charger_holds_overcharge and defect is not Defect.NO_CHARGER_HOLD
 
         self.powered = self.asleep = self._charges_flat_cell = False
+        self._just_woken = False
+        """It powered up with discharge off, which no cell voltage alone will clear."""
         self.faults: set[str] = set()
         self.deadline = math.inf
         self.quiet_bands = [[0.0, 0.0]] * len(Pins._fields)
@@ -83,17 +87,21 @@ class Logic:
         if powered != self.powered:
             self.powered = powered
             self._since.clear()
-            starts_off = self._truth.defect is Defect.STUCK_OFF or self._dice.random() < 0.5
-            self.faults = {"overdischarge"} if powered and starts_off else set()
-            if self._truth.defect is Defect.STUCK_ON:
-                self.faults = set()
-        inhibits = self._part.behaviour.zero_volt_charging == "inhibited"
-        if inhibits:
-            self._charges_flat_cell = pins.supply > self._values["V0IN"] and pins.charger > _LEAST_GATE_DRIVE
+            defect = self._truth.defect
+            starts_off = defect is Defect.STUCK_OFF or (
+                self._dice.random() < 0.5 and defect is not Defect.STUCK_ON
+            )
+            self._just_woken = powered and starts_off
+            self.faults = {"overdischarge"} if self._just_woken else set()
+        slack = _FLAT_CELL_HYSTERESIS if self._charges_flat_cell else 0.0
+        if self._part.behaviour.zero_volt_charging == "inhibited":
+            driven = pins.charger > _LEAST_GATE_DRIVE - slack
+            self._charges_flat_cell = driven and pins.supply > self._values["V0IN"] - slack
         else:
-            self._charges_flat_cell = pins.charger > self._values["V0CH"]
+            self._charges_flat_cell = pins.charger > self._values["V0CH"] - slack
         while fault := self._run_timers(now, pins):
             self.faults ^= {fault}
+            self._just_woken &= fault != "overdischarge"
             self._draw_noise()
         self.quiet_bands = [
             levels[(above := bisect_right(levels, value)) - 1 : above + 1]
@@ -134,10 +142,11 @@ class Logic:
         ):
             running["overcharge release"] = ("overcharge", release_delay)
 
+        wakeful = not self.asleep or (self._self_recovers and not self._just_woken)
         if "overdischarge" not in faults:
             if self._any_below("VDL", pins):
                 running["TOD"] = ("overdischarge", values["TOD"])
-        elif (not self._any_below("VDR", pins) and (self._self_recovers or not self.asleep)) or (
+        elif (not self._any_below("VDR", pins) and wakeful) or (
             charging and not self._any_below("VDL", pins) and defect is not Defect.NO_CHARGER_RELEASE
         ):
             running["overdischarge release"] = ("overdischarge", release_delay)
@@ -151,6 +160,10 @@ class Logic:
 
         if self._part.behaviour.charge_overcurrent:
             too_much = pins[self._charge_trip[0]] < self._charge_trip[1]
+            # Charging a flat cell takes precedence.
+            too_much &= self._part.behaviour.zero_volt_charging != "allowed" or not self._any_below(
+                "VDL", pins
+            )
             if "charge current" in faults:
                 if not too_much:
                     running["TCIPR"] = ("charge current", values["TDIPR"])
@@ -195,11 +208,14 @@ class Logic:
         if self._part.behaviour.wakes_below_vshort:
             self._wake_level = self._comparator("VSHORT", otherwise=_SLEEPS_ABOVE)[1]
 
+        drive = (
+            _LEAST_GATE_DRIVE if self._part.behaviour.zero_volt_charging == "inhibited" else values["V0CH"]
+        )
         levels = [
             *(list(cell) for cell in zip(*self._cell_levels.values(), strict=True)),
-            [_POWER_OFF, _POWER_ON, values["V0IN"]],
+            [_POWER_OFF, _POWER_ON, values["V0IN"], values["V0IN"] - _FLAT_CELL_HYSTERESIS],
             [self._charger_level, self._wake_level] + [_ANY_LOAD] * (not self._stages),
-            [_LEAST_GATE_DRIVE, values["V0CH"]],
+            [drive, drive - _FLAT_CELL_HYSTERESIS],
             [],
         ]
         for pin, level in (self._charge_trip, *(stage[:2] for stage in self._stages)):

@@ -45,6 +45,7 @@ class SimulatedBench:
         self._part, self._seed, self._fixture = part, seed, station.fixture
         self._entries = {entry.serial: entry for entry in chips or ()}
         self._excursions: list[str] = []
+        self._watch: RatingWatch | None = None
         self._rack = Rack(clock)
         self._board = Board(station.fixture, station.setups, seed, clock.now())
 
@@ -115,12 +116,16 @@ class SimulatedBench:
 
     def _insert(self, now: float, serial: str | None) -> None:
         device: Chip | Socket = Socket()
+        leaving, self._watch = self._watch, None
         if serial is not None and self._part:
             truth, watch = self._chip(serial), RatingWatch(self._part, serial, self._excursions)
+            self._watch = None if truth.defect is Defect.EMPTY_SOCKET else watch
             if truth.defect in _NO_WORKING_CHIP:
                 device = Socket(truth.defect, watch)
             else:
                 device = Chip(self._part, self._fixture, truth, watch, self._board.kick)
+        for moved in filter(None, (leaving, self._watch)):
+            moved.moved(self._board.live_voltage(now))
         self._board.insert(now, device)
 
 

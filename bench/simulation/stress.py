@@ -11,6 +11,7 @@ _USUAL_THERMAL_RESISTANCE = 250.0
 # A current that lasts longer than this is held to the continuous rating.
 _LONGEST_PULSE = 0.1
 _MOST_FAULT_CURRENT = 0.010
+_DEAD_SOCKET = 0.3
 _HARMLESS_CURRENT, _HARMLESS_POWER = 0.02, 1e-3
 
 
@@ -53,6 +54,11 @@ class RatingWatch:
             self._record("the sense pin", sense, f"V, with VDD at {supply:.3g} V")
         if drain > (ratings.drain_max or math.inf):
             self._record("the drain", drain, "V")
+
+    def moved(self, volts: float) -> None:
+        """Call as it goes in or comes out. Its pins make contact in any order, so none may be live."""
+        if volts > _DEAD_SOCKET:
+            self._record("the fixture, as the chip was being moved,", volts, "V")
 
     def reversed_current(self, amperes: float) -> None:
         if abs(amperes) > _MOST_FAULT_CURRENT:

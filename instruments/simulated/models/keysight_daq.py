@@ -1,5 +1,6 @@
 """Keysight 34970A, 34972A, DAQ970A and DAQ973A, with a 20-channel actuator card in each slot."""
 
+from functools import partial
 from typing import ClassVar
 
 from instruments.simulated.commands import command
@@ -40,7 +41,9 @@ class SwitchUnit(Model):
         for relay in (*sorted(self.closed - closed), *sorted(closed - self.closed)):
             self.closed ^= {relay}
             self._settled_at = max(self._settled_at, self.now) + _RELAY_TIME
-            self.wiring.set_relays(self._settled_at, self.closed)
+            self.scheduler.at(
+                self._settled_at, partial(self.wiring.set_relays, self._settled_at, self.closed)
+            )
 
     def _relays(self, request: Request) -> list[int]:
         relays = request.channel_list()
