@@ -64,7 +64,8 @@ def test_the_readme_lists_every_page():
     ids=lambda page: page.name,
 )
 def test_examples_run_in_order_in_an_empty_folder(page, tmp_path):
-    """A block whose first line is `# name` is saved under that name."""
+    """A block whose first line is `# name` is saved under that name. Python blocks build on each other."""
+    program = ""
     for number, (kind, body) in enumerate(blocks(page)):
         if kind == "toml":
             parse_toml(body, page.name)
@@ -72,7 +73,7 @@ def test_examples_run_in_order_in_an_empty_folder(page, tmp_path):
             (tmp_path / named[1]).write_text(body, encoding="utf-8")
         elif kind == "python":
             script = tmp_path / f"test_example_{number}.py"
-            script.write_text(body, encoding="utf-8")
+            script.write_text(body if "def test_" in body else (program := program + body), encoding="utf-8")
             python(tmp_path, *(["-m", "pytest", "-q"] if "def test_" in body else []), script.name)
         elif kind == "console":
             for command in re.findall(r"^\$ tripbench (.*)", body.replace("\\\n", " "), re.MULTILINE):
