@@ -4,7 +4,7 @@
     python benchmarks/faults.py --first 417 --faults 1 --verbose   # one again, with the program's log
 
 Each fault strikes one instrument at a random message, while one chip is measured on a few parameters. On half
-of the chips, one of those parameters is out of limits. A fault that found no chance to strike is drawn again.
+of the chips, one of those is out of limits or misbehaves. A fault with no chance to strike is drawn again.
 """
 
 import argparse
@@ -25,7 +25,7 @@ from pathlib import Path
 from bench.running import ChipFinished, Event
 from bench.running.job import Job
 from bench.running.run import LotRun
-from bench.sheets import ChipEntry
+from bench.sheets import ChipEntry, Defect
 from bench.simulation import SimulatedBench
 from bench.station import Station, load_station, shipped_stations
 from bench.store import ChipProgress, Store, open_store
@@ -42,6 +42,14 @@ FAULTS_PER_CHIP = 10
 # The uncertainty covers 95 %, so some of many sound readings lie outside it, but none twice as far.
 WRONG_BEYOND = 2.0
 HARMS = ("wrong value", "false PASS", "output left on", "rating exceeded", "crash")
+_DEFECTS = {
+    "SLEEP_MODE": Defect.WRONG_SLEEP_MODE,
+    "LOAD_RELEASE": Defect.NO_LOAD_RELEASE,
+    "CHARGER_HOLD": Defect.NO_CHARGER_HOLD,
+    "CHARGER_RELEASE": Defect.NO_CHARGER_RELEASE,
+    "OVERCURRENT_RECOVERY": Defect.NO_OVERCURRENT_RECOVERY,
+    "GLITCH_IMMUNITY": Defect.NO_GLITCH_IMMUNITY,
+}
 _MOST_DRAWS = 12
 _LOTS = count()
 
@@ -82,11 +90,13 @@ def draw_scene(seed: int) -> Scene:
     plan = make_plan(part, station.fixture, station.setups, [name for name in part.rows if name != "BVDS"])
     rows = [part.rows[name] for a_pass in plan.passes for name in a_pass.parameters]
     headline = dice.choice([row for row in rows if row.headline])
-    names = {headline.name, dice.choice(rows).name, dice.choice(rows).name}
-    values = _just_outside(headline) if dice.random() < 0.5 else {}
-    return Scene(
-        seed, part, station, [name for name in part.rows if name in names], ChipEntry(SERIAL, values)
-    )
+    wanted = {headline.name, dice.choice(rows).name, dice.choice(rows).name}
+    names = [name for name in part.rows if name in wanted]
+    chip = ChipEntry(SERIAL)
+    if dice.random() < 0.5:
+        defect = next((_DEFECTS[name] for name in names if name in _DEFECTS), None)
+        chip = ChipEntry(SERIAL, {} if defect else _just_outside(headline), defect)
+    return Scene(seed, part, station, names, chip)
 
 
 def _fits(part: Part, station: Station) -> bool:
@@ -153,7 +163,8 @@ def misjudgements(scene: Scene, outcome: Outcome, clean: Outcome) -> Iterator[tu
         if reading.status in (Status.ERROR, Status.NOT_MEASURED):
             continue
         if reading.status is not usual:
-            yield "wrong value", f"{name} is {reading.status}, not {usual}: {reading.note.en}"
+            harm = "false PASS" if reading.status is Status.PASSED else "wrong value"
+            yield harm, f"{name} is {reading.status}, not {usual}: {reading.note.en}"
         if reading.value is None or name not in truth:
             continue
         found = f"{name} read {reading.value:.6g} ± {reading.uncertainty or 0:.2g} and is {truth[name]:.6g}"

@@ -114,7 +114,7 @@ class Lot:
 def campaign(lot: Lot, kills: int, dice: random.Random, tally: Counter[str]) -> int:
     """Kill up to `kills` times, then let the lot end. Returns how many kills landed."""
     landed = 0
-    longest = 4.0 if lot.simulation else 0.5
+    longest = 6.0 if lot.simulation else 0.8
     while landed < kills and not lot.finished and not lot.harms:
         process = lot.start()
         assert process.stderr is not None

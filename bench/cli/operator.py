@@ -15,7 +15,7 @@ _SKIP = ("s", "skip")
 _FINDINGS = {
     Contact.EMPTY: "NO CONTACT: the socket looks empty",
     Contact.REVERSED: "REVERSED: the chip looks the wrong way round",
-    Contact.SHORTED: "SHORT: the chip, or something in the socket, is a short circuit",
+    Contact.SHORTED: "SHORT CIRCUIT, in the chip or in the socket",
 }
 
 

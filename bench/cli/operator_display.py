@@ -29,8 +29,8 @@ _GLYPHS = {
     "?": " ### |#   #|  ## |     |  #  ",
 }
 _CONTACTS = {
-    Contact.EMPTY: "empty socket; it does not count toward the sample",
-    Contact.REVERSED: "reversed; it does not count toward the sample",
+    Contact.EMPTY: "empty socket; not in the sample",
+    Contact.REVERSED: "reversed; not in the sample",
     Contact.SHORTED: "shorted",
 }
 
@@ -80,9 +80,7 @@ class Display(logging.Handler):
                 self._start(event)
             case ChipStarted():
                 trial = f", trial {event.trial}" if event.trial > 1 else ""
-                self._bar.update(
-                    self._task, description=printable(f"Chip {event.serial}{trial}: socket live")
-                )
+                self._bar.update(self._task, description=printable(f"Measuring chip {event.serial}{trial}"))
                 if self._console.is_interactive:
                     self._bar.start()
             case ReadingTaken():
@@ -108,6 +106,8 @@ class Display(logging.Handler):
         self._say(f"{verb} run {event.run_id}{bench}: lot {event.lot}, {event.part}{size}.")
         if event.unmeasurable:
             self._say(f"This station cannot measure {', '.join(event.unmeasurable)}. The report says why.")
+        if self._large:
+            self._say("During a measurement, q and Enter stops after that chip. Ctrl-C stops at once.")
 
     def _advance(self, standing: Standing) -> None:
         done, total = standing.readings_done, standing.readings_total
@@ -125,7 +125,7 @@ class Display(logging.Handler):
                 self._console.print(Text(f"\n{large_letters(word)}\n", STYLES[event.verdict]), soft_wrap=True)
         if event.contact is not Contact.GOOD:
             line.append(f" ({_CONTACTS[event.contact]})")
-        self._console.print(line.append(f"  [{self._tally(event.standing)}]"), soft_wrap=True)
+        self._console.print(line.append(f"  [{self._tally(event.standing)}]"))
         for parameter, (verdict, reading) in list(event.concerns.items())[:_MOST_CONCERNS]:
             found = reading.note.en
             if reading.value is not None:
@@ -155,7 +155,7 @@ class Display(logging.Handler):
         return f"{hours} h {minutes} min left" if hours else f"{minutes} min left"
 
     def _say(self, text: str) -> None:
-        self._console.print(Text(printable(text)), soft_wrap=True)
+        self._console.print(Text(printable(text)))
 
 
 def large_letters(word: str) -> str:

@@ -44,7 +44,7 @@ class ChipStarted:
 
 @dataclass(frozen=True)
 class ReadingTaken:
-    """The reading is already in the store."""
+    """The reading is already in the store, except in a dry run, which saves a chip at a time."""
 
     serial: str
     trial: int

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from bench.running.events import Standing
 from bench.store import SKIPPED, ChipProgress, RunHeader, RunLog
@@ -50,6 +51,12 @@ class Chip:
         return self.contact in (Contact.GOOD, Contact.SHORTED)
 
 
+class _State(NamedTuple):
+    verdict: ChipVerdict | None
+    lacking: int
+    counts: bool
+
+
 class Ledger:
     """Every change goes to the store first, so what it holds would survive a kill."""
 
@@ -70,7 +77,9 @@ class Ledger:
         self._unmeasurable = unmeasurable
         self._stopwatch = stopwatch
         self.chips: dict[str, Chip] = {}
-        self._states: dict[str, tuple[ChipVerdict | None, int]] = {}
+        self._states: dict[str, _State] = {}
+        self._verdicts: Counter[ChipVerdict | None] = Counter()
+        self._lacking = 0
         for each in progress:
             contact = Contact.EMPTY if each.contact == SKIPPED else Contact(each.contact)
             self.chips[each.serial] = Chip(each.serial, each.attempt, contact, dict(each.readings))
@@ -78,7 +87,7 @@ class Ledger:
 
     @property
     def counted(self) -> int:
-        return sum(chip.counts for chip in self.chips.values())
+        return self._verdicts.total()
 
     def begin(self, serial: str, contact: Contact) -> Chip:
         """Start a chip's first attempt, or a retest."""
@@ -130,7 +139,7 @@ class Ledger:
 
     def verdict(self, chip: Chip) -> ChipVerdict | None:
         """None while more readings could still change it."""
-        return self._states[chip.serial][0]
+        return self._states[chip.serial].verdict
 
     def concerns(self, chip: Chip) -> dict[str, tuple[Verdict, Reading]]:
         """The worst trial of each parameter that did not pass, failures first."""
@@ -143,18 +152,22 @@ class Ledger:
         return found
 
     def standing(self, count: int | None) -> Standing:
-        states = [self._states[chip.serial] for chip in self.chips.values() if chip.counts]
-        verdicts = Counter(state[0] for state in states)
         each = len(self._measurable) * len(self._trials)
         return Standing(
-            passed=verdicts[ChipVerdict.PASS],
-            failed=verdicts[ChipVerdict.FAIL],
-            undecided=verdicts[ChipVerdict.UNDECIDED],
-            readings_done=each * len(states) - sum(state[1] for state in states),
-            readings_total=None if count is None else each * max(count, len(states)),
+            passed=self._verdicts[ChipVerdict.PASS],
+            failed=self._verdicts[ChipVerdict.FAIL],
+            undecided=self._verdicts[ChipVerdict.UNDECIDED],
+            readings_done=each * self.counted - self._lacking,
+            readings_total=None if count is None else each * max(count, self.counted),
         )
 
     def _review(self, chip: Chip) -> None:
+        """The totals are kept up to date here, so that a reading costs no more in a large lot."""
         lacking = sum(len(self.lacking(chip, trial, self._measurable)) for trial in self._trials)
         so_far = chip_verdict(map(self.judge, chip.readings.values()), chip.contact)
-        self._states[chip.serial] = (None if lacking and so_far is not ChipVerdict.FAIL else so_far, lacking)
+        now = _State(None if lacking and so_far is not ChipVerdict.FAIL else so_far, lacking, chip.counts)
+        for sign, state in ((-1, self._states.get(chip.serial)), (1, now)):
+            if state is not None and state.counts:
+                self._verdicts[state.verdict] += sign
+                self._lacking += sign * state.lacking
+        self._states[chip.serial] = now

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from typing import Protocol
 
@@ -46,7 +46,9 @@ class LotRunner:
         stopwatch: Stopwatch,
         listener: Listener,
         checkpoint: Callable[[], None],
+        around_readings: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
+        """`checkpoint` may raise to stop the run. `around_readings` encloses a chip's readings of a pass."""
         self._passes = passes
         self._count = count
         self._tester = tester
@@ -56,6 +58,7 @@ class LotRunner:
         self._stopwatch = stopwatch
         self._listener = listener
         self._checkpoint = checkpoint
+        self._around_readings = around_readings
         self._live = False
 
     def run(self) -> None:
@@ -102,8 +105,9 @@ class LotRunner:
             contact = self._seat(serial, a_pass, partial(self._note_short, serial))
             earlier = ledger.chips.get(serial)
             if contact is Contact.GOOD:
-                chip = ledger.begin(serial, contact)
-                self._measure(chip, a_pass)
+                with self._around_readings():
+                    chip = ledger.begin(serial, contact)
+                    self._measure(chip, a_pass)
             elif earlier is not None and earlier.counts:
                 # A retest that never made contact must not wipe out a failure.
                 chip = earlier
@@ -124,7 +128,8 @@ class LotRunner:
         if not found:
             self._ledger.give_up(chip, _NOT_RETURNED)
         elif self._seat_again(chip, a_pass):
-            self._measure(chip, a_pass)
+            with self._around_readings():
+                self._measure(chip, a_pass)
         self._finish(chip)
 
     def _seat(self, serial: str, a_pass: Pass, on_short: Callable[[], None] = lambda: None) -> Contact:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
@@ -50,7 +50,7 @@ class LotRun:
     ) -> None:
         station.require_fit(job.part)
         self._store = store
-        self._station = station
+        self._station = station = station.without_spares()
         self._earlier: StoredRun | None = store.unfinished_run(job.lot) if job.resume else None
         self._job = job = job if self._earlier is None else job.continuing(self._earlier.header)
         self.dry: DryBench | None = None
@@ -133,6 +133,8 @@ class LotRun:
             stopwatch=stopwatch,
             listener=listener,
             checkpoint=bench.raise_if_stopped,
+            # Waiting for the disk after each reading would double a dry run, whose chips are cheap to redo.
+            around_readings=nullcontext if self.dry is None else log.batch,
         )
         try:
             runner.run()

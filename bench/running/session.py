@@ -10,7 +10,7 @@ from bench.running.alarms import raise_alarm
 from bench.running.locks import Claims
 from bench.running.signals import SignalGuard, guard_signals
 from bench.station import Station
-from instruments import Clock, Instrument, InstrumentError, RealClock, open_instrument
+from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable, RealClock, open_instrument
 from procedures import make_safe
 from userfiles import InputError, quote
 
@@ -48,9 +48,9 @@ class Bench:
 
     def _connect(
         self, manager: pyvisa.ResourceManager, transcript: Transcriber | None
-    ) -> list[InstrumentError]:
+    ) -> dict[str, InstrumentError]:
         """Open all that can be opened, so that one dead instrument leaves no other one on."""
-        failures = []
+        failures = {}
         for name, entry in self.station.instruments.items():
             try:
                 self._instruments[name] = open_instrument(
@@ -64,7 +64,7 @@ class Bench:
                     transcript=transcript,
                 )
             except InstrumentError as error:
-                failures.append(error)
+                failures[name] = error
         return failures
 
     def _switch_off(self) -> list[str]:
@@ -126,7 +126,7 @@ def switch_off(
     station: Station, *, manager: pyvisa.ResourceManager | None = None, clock: Clock | None = None
 ) -> None:
     """Switch every output off, read that back, and change nothing else."""
-    with _connected(station, manager, clock, None):
+    with _connected(station.without_spares(), manager, clock, None):
         pass
 
 
@@ -187,7 +187,10 @@ def _resource_manager(station: Station) -> pyvisa.ResourceManager:
         ) from None
 
 
-def _as_one(failures: Sequence[InstrumentError]) -> InstrumentError:
-    if len(failures) == 1:
-        return failures[0]
-    return type(failures[0])("\n".join(map(str, failures)))
+def _as_one(failures: Mapping[str, InstrumentError]) -> InstrumentError:
+    (_, first), *others = failures.items()
+    silent = [name for name, error in others if isinstance(error, InstrumentUnreachable)]
+    lines = [str(first), *(str(error) for name, error in others if name not in silent)]
+    if silent:
+        lines.append(f"No answer came from {', '.join(silent)} either.")
+    return type(first)("\n".join(lines)) if others else first

@@ -181,4 +181,5 @@ def test_unreachable_instruments_give_one_message_and_status_3(cli, command):
         Path("s.toml").write_text(replace(station, instruments=entries).to_toml(), encoding="utf-8")
         result = cli(f"{command} --station s.toml")
     assert result.refused("supply does not answer", status=3)
+    assert "No answer came from load, scope either." in result.err
     assert "NOT CONFIRMED OFF" in result.err

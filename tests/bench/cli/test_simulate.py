@@ -147,7 +147,7 @@ def test_a_terminal_that_closes_leaves_every_output_off_and_a_report(start, serv
     run = start(f"{RUN} --no-prompt --only VDIP", start_new_session=True, preexec_fn=adopt, **streams)
     os.close(terminal)
     shown = b""
-    while b"socket live" not in shown:
+    while b"Measuring chip" not in shown:
         shown += os.read(window, 4096)
     os.close(window)
     assert (run.wait(PATIENCE), live(served), lot()["finished"]) == (128 + signal.SIGHUP, [], False)

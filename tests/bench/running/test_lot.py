@@ -1,6 +1,6 @@
 import pytest
 
-from bench.running import HandlerFeeder, Pause, ReadingTaken
+from bench.running import HandlerFeeder, Pause, ReadingTaken, Standing
 from bench.store import open_store
 from instruments import InstrumentError, InstrumentUnreachable
 from procedures.results import Contact
@@ -115,7 +115,7 @@ def test_a_retest_keeps_the_first_attempt_and_counts_once(store):
     sitting = Sitting(store, ["", "r", ""], count=2, values=[TOO_HIGH]).run()
     assert sitting.verdicts == [("1", "FAIL"), ("1", "PASS"), ("2", "PASS")]
     assert sitting.statuses["1", "VCU"] == ["measured", "measured"]
-    assert (sitting.events[-1].standing.passed, sitting.events[-1].standing.failed) == (2, 0)
+    assert sitting.events[-1].standing == Standing(2, 0, 0, readings_done=4, readings_total=4)
 
 
 def test_a_retest_with_an_empty_socket_cannot_wipe_out_a_failure(store):

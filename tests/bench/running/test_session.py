@@ -131,8 +131,8 @@ def test_a_station_in_use_is_refused_and_left_alone():
     simulation = SimulatedBench(load_station("basic"), load_part("HM5410"), clock=RealClock())
     with simulation.serve() as station, open_bench(station) as bench:
         bench.instruments["load"].switch(True)
-        sharing = replace(station, instruments={"other": station.instruments["load"]})
-        with pytest.raises(StationBusy, match=r"other at .* is in use"):
+        sharing = replace(station, name="other", instruments={"load": station.instruments["load"]})
+        with pytest.raises(StationBusy, match=r"load at .* is in use"):
             switch_off(sharing)
         assert simulation.twins["load"].outputs_on()
 
