@@ -52,7 +52,7 @@ class _EntryTable(FileModel):
 class _CalibrationTable(FileModel):
     format: int = 1
     simulated: bool
-    reference: str
+    reference: Annotated[str, Field(min_length=1)]
     operator: str = ""
     performed: _Date
     expires: _Date

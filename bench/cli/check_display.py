@@ -47,7 +47,7 @@ class Findings:
 
 
 def show_forecast(findings: Findings) -> None:
-    marked = " (SIMULATED: no instrument was opened)" if findings.dry_run else ""
+    marked = " (SIMULATED: no real instrument was opened)" if findings.simulated else ""
     _say(f"Station {findings.station.name} for the {findings.part.name}{marked}", "")
     if findings.identities:
         rows = [(name, each.maker, each.model, each.serial) for name, each in findings.identities.items()]
