@@ -110,11 +110,8 @@ class HandlerFeeder:
 class SeatedChip:
     """No handler and nobody to ask: the one chip that is already in the socket."""
 
-    def __init__(self, serial: str = "1") -> None:
-        self._serial = serial
-
     def next_chip(self, intake: Intake) -> str | None:
-        return None if intake.known else self._serial
+        return None if intake.known else "1"
 
     def fetch(self, serial: str) -> bool:
         return True
@@ -129,9 +126,9 @@ class SeatedChip:
         """`require_one_chip` has made sure that there is only one setup."""
 
     @staticmethod
-    def require_one_chip(count: int | None, passes: int) -> None:
+    def require_one_chip(count: int, passes: int) -> None:
         """Otherwise one chip would be recorded under many serials, or measured on the wrong wiring."""
-        if count is not None and count > 1:
+        if count > 1:
             raise InputError(
                 f"This station has no handler, so with no prompts nobody would change the {count} chips. "
                 "Leave out --no-prompt, or measure the one chip in the socket with --count 1."

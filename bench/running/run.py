@@ -153,7 +153,8 @@ class LotRun:
         if not isinstance(box, Handler):
             if operator is not None:
                 return operator(None), count
-            SeatedChip.require_one_chip(count, len(self._passes))
+            earlier = self._earlier.chips if self._earlier else 0
+            SeatedChip.require_one_chip(max(count or 1, earlier), len(self._passes))
             return SeatedChip(), 1
         handler = HandlerFeeder(box, bench.clock)
         if job.count and handler.capacity and job.count > handler.capacity and not job.resume:

@@ -203,3 +203,6 @@ def test_with_no_handler_and_no_prompt_one_chip_is_never_counted_twice(cli, serv
     by_hand = {name: entry for name, entry in station.instruments.items() if name != station.handler}
     Path("s.toml").write_text(replace(station, instruments=by_hand, handler=None).to_toml(), encoding="utf-8")
     assert cli(f"{RUN} --no-prompt --count 2").refused("nobody would change the 2 chips")
+    assert cli(f"{RUN} --no-prompt --only VDIP").status == 0
+    # Nobody has put a chip in the socket.
+    assert (lot()["chips"], lot()["not_counted"], lot()["disposition"]) == (1, 1, "HOLD")
