@@ -20,6 +20,7 @@ _RON_PER_KELVIN = 0.004
 # Where the datasheet gives the on-resistance at one cell voltage only.
 _RON_PER_VOLT = -0.2
 _SHORT = 1.0
+_LEAST_RON = 1e-4
 _WARMING_POWER = 5e-3
 _NOTABLE_CURRENT = 0.01
 _PAST_A_THRESHOLD = 1e-7
@@ -71,9 +72,9 @@ class Chip:
         self._logic, self._junction = Logic(part, truth), Junction(part)
         self._built_in = part.switch == "built-in"
         # Thresholds that are specified outside R1 include the drop across the datasheet's value of it.
-        outside = part.circuit.thresholds_at == "cell"
+        outside = part.circuit.thresholds_at == "cell" and fixture.supply_resistor > 0
         self._share_of_drop = part.circuit.supply_resistor / fixture.supply_resistor if outside else 0.0
-        self._two_cells, self._ron = part.cells == 2, self._values["RON"]
+        self._two_cells, self._ron = part.cells == 2, max(self._values["RON"], _LEAST_RON)
         # A round value, so that chips share the solver's matrices. The network's drift makes up the rest.
         self._nominal_ron = 2.0 ** round(math.log2(self._ron))
         self._ron_cell = conditions(part, "RON").cell or part.rest
@@ -135,6 +136,9 @@ class Chip:
         if watts > 1e-4 or junction.rise > 1e-3:
             junction.heat(watts, seconds)
             self._warming = _RON_PER_KELVIN * junction.rise
+            if end is start:
+                # No step follows a rest to take up the cooling, so the next jump must find it in place.
+                self._set_drift()
             if self._amps > _NOTABLE_CURRENT:
                 self._seen = None
         self._watch.load(amps, watts, seconds, junction.rise)
@@ -158,7 +162,7 @@ class Chip:
             self._follow_temperature(now, solution)
         if not changed:
             self._watch.voltages(
-                pins[2], pins[1] if self._two_cells else 0.0, pins[3], solution[self._nodes + 4]
+                pins[2], pins[1] if self._two_cells else None, pins[3], solution[self._nodes + 4]
             )
         return changed
 
@@ -194,10 +198,13 @@ class Chip:
         self._amps = abs(amps + solution[self._discharge_diode.amps])
         self._watts = self._amps * abs(solution[self._nodes + 2])
 
-    def _follow_temperature(self, now: float, solution: Solution) -> None:
+    def _set_drift(self) -> None:
         closed = self._channel.resistance != OPEN
         self._drift = self._cold_ron * (1 + self._warming) - self._nominal_ron if closed else 0.0
         self._network.drift = self._drift
+
+    def _follow_temperature(self, now: float, solution: Solution) -> None:
+        self._set_drift()
         if solution is not self._loaded_by:
             self._take_load(solution)
         self.is_drifting = self._watts >= _WARMING_POWER

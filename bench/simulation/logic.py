@@ -88,9 +88,8 @@ class Logic:
             self.powered = powered
             self._since.clear()
             defect = self._truth.defect
-            starts_off = defect is Defect.STUCK_OFF or (
-                self._dice.random() < 0.5 and defect is not Defect.STUCK_ON
-            )
+            by_chance = self._dice.random() < 0.5
+            starts_off = defect is Defect.STUCK_OFF or (by_chance and defect is not Defect.STUCK_ON)
             self._just_woken = powered and starts_off
             self.faults = {"overdischarge"} if self._just_woken else set()
         slack = _FLAT_CELL_HYSTERESIS if self._charges_flat_cell else 0.0
@@ -161,14 +160,13 @@ class Logic:
         if self._part.behaviour.charge_overcurrent:
             too_much = pins[self._charge_trip[0]] < self._charge_trip[1]
             # Charging a flat cell takes precedence.
-            too_much &= self._part.behaviour.zero_volt_charging != "allowed" or not self._any_below(
-                "VDL", pins
-            )
+            if self._part.behaviour.zero_volt_charging == "allowed" and self._any_below("VDL", pins):
+                too_much = False
             if "charge current" in faults:
                 if not too_much:
                     running["TCIPR"] = ("charge current", values["TDIPR"])
             elif too_much and not faults:
-                running["TCIP"] = ("charge current", values.get("TCIP", values.get("TDIP", 0.01)))
+                running["TCIP"] = ("charge current", values.get("TCIP", values["TDIP"]))
         return running
 
     def _any_above(self, base: str, pins: Pins) -> bool:

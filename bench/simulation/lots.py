@@ -16,6 +16,11 @@ _UNSTATED = {
     "RON": 0.04,
     "RVMD": 300e3,
     "RVMS": 30e3,
+    "TOC": 0.1,
+    "TOD": 0.05,
+    "TDIP": 0.01,
+    "TDIP2": 2e-3,
+    "TSHORT": 3e-4,
     "TDIPR": 2e-3,
     "OC_HIGH": 0.02,
     "OC_LOW": 0.1,
@@ -26,7 +31,7 @@ _UNSTATED = {
     "BVDS": 30.0,
     "IDSS": 1e-8,
 }
-_STAGES = (("VDIP", "VSHORT"), ("IDIP", "IDIP2"), ("IDIP2", "ISHORT"))
+_IN_ORDER = (("VDIP", "VSHORT"), ("IDIP", "IDIP2"), ("IDIP2", "ISHORT"), ("IPD", "IDD"))
 # A built-in FET's body diode is in the way of any charger.
 _LOWEST_ZERO_VOLT_START = 0.66
 
@@ -57,7 +62,7 @@ def make_chip(part: Part, seed: int, serial: str, entry: ChipEntry | None = None
             typical = _value(part, row, 0.0 if entry else deviation)
             values[row.name] = given.get(row.name, typical or _UNSTATED.get(row.base, 0.0))
     if not entry:
-        _keep_stages_apart(values)
+        _keep_in_order(values)
     if part.switch == "built-in":
         values["V0CH"] = max(values["V0CH"], _LOWEST_ZERO_VOLT_START)
     for cell in [""] if part.cells == 1 else ["1", "2"]:
@@ -81,8 +86,8 @@ def _value(part: Part, row: Row, sigmas: float) -> float:
     return value if value * window.centre > 0.04 * window.centre**2 else 0.04 * window.centre
 
 
-def _keep_stages_apart(values: dict[str, float]) -> None:
-    for lower, upper in _STAGES:
+def _keep_in_order(values: dict[str, float]) -> None:
+    for lower, upper in _IN_ORDER:
         if lower in values and upper in values:
             values[upper] = max(values[upper], 1.1 * values[lower])
 

@@ -43,11 +43,11 @@ class RatingWatch:
         self._clock = 0.0
         self._joules: deque[tuple[float, float]] = deque()
 
-    def voltages(self, supply: float, middle: float, sense: float, drain: float) -> None:
+    def voltages(self, supply: float, middle: float | None, sense: float, drain: float) -> None:
         ratings = self._ratings
         if not ratings.supply_min <= supply <= ratings.supply_max:
             self._record("VDD", supply, "V")
-        if not -0.3 <= middle <= supply + 0.3:
+        if middle is not None and not -0.3 <= middle <= supply + 0.3:
             self._record("VC", middle, "V")
         low, high = ratings.sense_range(supply)
         if not low <= sense <= high:
