@@ -1,6 +1,5 @@
 """A low-current look at the socket, to tell a bad contact from a bad chip before any test begins."""
 
-from instruments import InstrumentError
 from procedures.expectations import expect, nominal_wait
 from procedures.methods.currents import read_source_current
 from procedures.results import Contact
@@ -60,9 +59,8 @@ def _supply_pin(rig: Rig) -> float | None:
 
 def _confirm_cells(rig: Rig) -> None:
     """A supply that is not delivering must not be taken for a short."""
+    rig.cells.confirm()
     for (n, output), channel in zip(rig.cells.outputs.items(), rig.setup.cells, strict=True):
-        if output.source.is_limited():
-            raise InstrumentError(f"{channel} is at its current limit. Check the cell's bleeder.")
         sample = output.source.read_voltage()
         if sample and abs(sample.value - output.level) > 0.1:
             raise not_delivered(f"Cell {n}'s supply", output.level, sample.value, channel)

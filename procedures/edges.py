@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from instruments import Trace
 
@@ -27,17 +26,14 @@ def find_edge(trace: Trace, level: float, *, rising: bool, after: float = -math.
     Where noise makes it cross several times, this is midway between the first and the last.
     """
     skipped = 0 if after <= trace.start else math.ceil((after - trace.start) / trace.interval)
-    excess = (trace.volts[skipped:] - level) * (1.0 if rising else -1.0)
-    short_of_it = _runs(excess < 0)
-    if not len(short_of_it):
+    volts = trace.volts[skipped:]
+    # One byte a sample, 1 where it is past the level. Searching bytes for a run is far quicker than NumPy.
+    past = (volts >= level if rising else volts <= level).tobytes()
+    short_of_it, past_it = b"\0" * _HELD, b"\1" * _HELD
+    if (settled := past.find(short_of_it)) < 0 or (end := past.find(past_it, settled)) < 0:
         return None
-    past_it = _runs(excess >= 0)
-    past_it = past_it[past_it > short_of_it[0]]
-    if not len(past_it):
-        return None
-    end = int(past_it[0])
-    begin = int(short_of_it[short_of_it < end][-1]) + _HELD - 1
-    first, last = (index + excess[index] / (excess[index] - excess[index + 1]) for index in (begin, end - 1))
+    begin = past.rfind(short_of_it, 0, end) + _HELD - 1
+    first, last = (at + (volts[at] - level) / (volts[at] - volts[at + 1]) for at in (begin, end - 1))
     return float(trace.start + (skipped + (first + last) / 2) * trace.interval)
 
 
@@ -67,9 +63,3 @@ def capture_evidence(traces: Mapping[str, Trace], start: float | None, end: floa
         values = np.round(trace.volts[kept], 4)
         thinned.append({"name": name, "unit": "V", "times": times.tolist(), "values": values.tolist()})
     return {"kind": "capture", "start": start, "end": end, "traces": thinned}
-
-
-def _runs(holds: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """Each index from which `holds` is true for long enough."""
-    totals = np.concatenate(([0], np.cumsum(holds)))
-    return np.flatnonzero(totals[_HELD:] - totals[:-_HELD] == _HELD)

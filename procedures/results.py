@@ -52,7 +52,7 @@ class Reading:
 
 
 class NoValue(Exception):
-    """A measurement ended without a value, through no fault of the bench."""
+    """A measurement ended without a value, and trying again would not help."""
 
     status: Status
 
@@ -71,3 +71,9 @@ class OutOfReach(NoValue):
     """This station cannot take this chip to where the value is, or not safely."""
 
     status = Status.NOT_MEASURED
+
+
+class LostContact(NoValue):
+    """A chip that was working has stopped answering, which a bad contact explains as well as a bad chip."""
+
+    status = Status.ERROR

@@ -64,6 +64,7 @@ def charger_hold(rig: Rig, row: Row) -> Reading:
     rig.begin()
     force_trip(rig, OVERCHARGE)
     rig.sense.hold(charger_level(rig))
+    rig.sense.read()
     rig.cells.set({1: round(min(rig.part.rest, release - 0.1), 2)})
     rig.wait_for_release()
     # With no hysteresis to come back to, the look is taken past VCU, before its delay has run.

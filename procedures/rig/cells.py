@@ -82,15 +82,21 @@ class Cells:
         for output in self.outputs.values():
             output.off()
 
+    def confirm(self) -> None:
+        """Raise if a supply is at its current limit, and so not at its voltage."""
+        self._context.timeline.settle()
+        for n, output in self.outputs.items():
+            if output.on and output.source.is_limited():
+                raise InstrumentError(
+                    f"{self._channels[n]} is at its current limit. Check the cell's bleeder."
+                )
+
     def read(self, cell: int, *, overdischarged: bool = False) -> Estimate | None:
         """Confirm that a cell is where it was sent. With a meter, also say just where that is."""
         output, meter = self.outputs[cell], self._meters[cell]
         self._context.timeline.settle()
         if meter is None:
-            if output.source.is_limited():
-                raise InstrumentError(
-                    f"{self._channels[cell]} is at its current limit. Check the cell's bleeder."
-                )
+            self.confirm()
             return None
         sample = meter.read_voltage(self.highest)
         if abs(sample.value - output.level) > output.error(output.level) + _PLAUSIBLE_DROP:

@@ -18,6 +18,8 @@ class ChipMemory:
         """Roughly where thresholds and delays are, as the sources are set. Good in any setup."""
         self.wanted: frozenset[str] = frozenset()
         """The parameters that are still to be measured in this setup."""
+        self.has_worked = False
+        """Whether it has been seen in its normal state."""
         self._findings: dict[str, Any] = {}
 
     def once(self, key: str, find: Callable[[], _Finding]) -> _Finding:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from instruments import InstrumentError, Trace, Trigger
 from procedures.expectations import expect, nominal_wait
-from procedures.results import ChipFault
+from procedures.results import ChipFault, LostContact
 from procedures.rig.cells import Cells
 from procedures.rig.context import Context
 from procedures.rig.memory import ChipMemory
@@ -109,6 +109,7 @@ class Rig:
         if not self._is_normal([gate] if gate else self.switches.visible):
             self._revive()
         self._known_normal = True
+        self.chip.has_worked |= bool(self.switches.visible)
 
     def wait_for_release(self) -> None:
         self.timeline.settle(max(RELEASE_WAIT, nominal_wait(self.part, "TDIPR")))
@@ -169,7 +170,7 @@ class Rig:
         """For a chip whose releases are far out, or that latches: cycle its power, then lift its cells."""
         high = min(expect(self.part, "VCU").low - _CLEAR_OF_A_THRESHOLD, self.cells.highest)
         high = min(high, (self.context.envelope.highest_supply - _CLEAR_OF_A_THRESHOLD) / self.part.cells)
-        for _ in range(0 if self.chip.hints.get("dead") == self.home else 2):
+        for _ in range(0 if self.chip.hints.get("dead at") == self.home else 2):
             if self.power:
                 self.power.off()
             self.cells.flatten()
@@ -181,7 +182,12 @@ class Rig:
                 return
         for cell in self.cells.outputs:
             self.cells.read(cell)
-        self.chip.hints["dead"] = self.home
+        self.chip.hints["dead at"] = self.home
+        if self.chip.has_worked:
+            raise LostContact(
+                "The chip was working, but now stays off even after a power cycle. Reseat and retest.",
+                "芯片先前工作正常，现在重新上电后仍保持关断。请重新放置后复测。",
+            )
         raise ChipFault(
             f"The chip stays switched off with each cell at {self.home:g} V, even after its power is cycled.",
             f"每节电池为 {self.home:g} V 时芯片始终关断，重新上电后仍不恢复。",

@@ -14,6 +14,8 @@ _MARGIN = 0.06
 _HIGHEST = 2.6
 # Of the leads to a supply, there and back.
 _LEADS = 0.05
+# 50 ppm/K over 10 K.
+_SHUNT_DRIFT = 5e-4
 
 
 class SenseDrive(ABC):
@@ -162,7 +164,7 @@ class LoopSense(PulsedSense):
             return self._bias.estimate(-volts / self._share).times(-self._share).plus(0.0, terms)
         spec, amperes = self._load.spec, volts / self._ohms
         if correction := self._context.corrections.get(str(self._channel)):
-            return correction.apply(volts, spec.stability.at(amperes) * self._ohms)
+            return correction.apply(volts, spec.stability.at(amperes) * self._ohms + _SHUNT_DRIFT * volts)
         # At 0 V a supply can only err upward, which pulls the node down.
         offset = self._bias.error(0.0) * self._share if self._bias else 0.0
         load = within(spec.accuracy.at(amperes) * self._ohms)

@@ -20,7 +20,7 @@ from procedures.rig.pulses import fet_ohms
 )
 def test_a_fault_costs_a_logged_retry_and_not_the_value(instrument, fault, caplog):
     with trial("HM5423A", only="VCU1,TOC") as bench, caplog.at_level(logging.WARNING, "tripbench"):
-        injection = bench.simulated.twins[instrument].inject(fault, 10 if fault is Fault.CURRENT_LIMIT else 4)
+        injection = bench.simulated.twins[instrument].inject(fault, 20 if fault is Fault.CURRENT_LIMIT else 4)
         outcome = bench.measure("1")
     assert injection.struck
     assert "attempt 1 of 3" in caplog.text
@@ -69,3 +69,22 @@ def test_an_instrument_that_is_missing_is_named():
         assert make_safe(station.fixture, station.setups, others, bench.clock) == [
             "load may still be on: it did not answer."
         ]
+
+
+@pytest.mark.parametrize("part", ["HM5410", "HM5462MR"])
+def test_a_good_chip_that_loses_contact_midway_is_an_error_and_not_a_failure(part):
+    statuses = []
+
+    def pull_it_out_after_one_reading():
+        with trial(part, only="VCU,VDL,VDIP") as bench:
+            (a_pass,) = bench.plan.passes
+            bench.instruments["handler"].load("1")
+            bench.tester.check_contact(a_pass)
+            for reading in bench.tester.measure(a_pass, a_pass.parameters):
+                statuses.append(reading.status)
+                bench.instruments["handler"].unload()
+
+    # The simulator rightly objects to a chip that leaves a live socket.
+    with pytest.raises(AssertionError, match="being moved"):
+        pull_it_out_after_one_reading()
+    assert statuses == [Status.MEASURED, Status.ERROR, Status.ERROR]

@@ -78,6 +78,8 @@ def one_out_of_limits():
         for row in part.rows.values():
             window = expect(part, row.base, row.cell)
             step = 0.04 if row.base in ("VCU", "VCR", "VDL", "VDR") else 0.2 * window.width
+            # A breakdown below the 16 V of the leakage test would be a leak as well.
+            step = 2.0 if row.base == "BVDS" else step
             for limit, sign in ((row.limits.min, -1), (row.limits.max, 1)):
                 if limit is not None and (value := limit + sign * step) * limit > 0:
                     yield pytest.param(part, row.name, value, id=f"{name}-{row.name}-{value:.3g}")
@@ -98,7 +100,7 @@ def in_order(part, name, value):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("part", "name", "value"), one_out_of_limits())
+@pytest.mark.parametrize(("part", "name", "value"), list(one_out_of_limits()))
 def test_one_parameter_out_of_limits_fails_that_one_and_no_other(part, name, value):
     outcome = measure(part, in_order(part, name, value))
     reading = outcome.readings[name]
@@ -181,7 +183,8 @@ def test_the_short_delay_is_right_whichever_threshold_starts_its_timer(name):
     with trial(part, chips=chips, only="TSHORT") as bench:
         for chip in chips:
             outcome = bench.measure(chip.serial)
-            assert abs(outcome.error("TSHORT")) < outcome.readings["TSHORT"].uncertainty < 25e-6
+            # Splitting the difference would be out by 25 to 55 µs.
+            assert abs(outcome.error("TSHORT")) < min(outcome.readings["TSHORT"].uncertainty, 20e-6)
 
 
 def test_a_faster_stage_that_warming_brings_on_late_is_not_taken_for_this_one():
