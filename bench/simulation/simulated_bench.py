@@ -1,9 +1,11 @@
 """A whole simulated bench: a station's instruments, its fixture, and a lot of chips."""
 
+import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pyvisa
@@ -50,7 +52,9 @@ class SimulatedBench:
         self._board = Board(station.fixture, station.setups, seed, clock.now())
 
         handler = station.handler or _unused_name("handler", station)
-        entries = {name: entry for name, entry in station.instruments.items() if name != handler}
+        entries = _without_aliases(
+            {name: entry for name, entry in station.instruments.items() if name != handler}
+        )
         self.twins: dict[str, Twin] = {name: self._twin(name, station) for name in entries}
         self.twins[handler] = HandlerTwin(
             list(self._entries) or None,
@@ -127,6 +131,22 @@ class SimulatedBench:
         for moved in filter(None, (leaving, self._watch)):
             moved.moved(self._board.live_voltage(now))
         self._board.insert(now, device)
+
+
+def _without_aliases(entries: Mapping[str, InstrumentEntry]) -> dict[str, InstrumentEntry]:
+    """Only a real VISA library knows what an alias stands for, so each gets an address of its own."""
+    taken = " ".join(entry.address for entry in entries.values())
+    spare = (port for port in count(2) if f"::{port}::" not in taken)
+    addresses: dict[str, str] = {}
+    for alias in dict.fromkeys(entry.address.upper() for entry in entries.values()):
+        if serial := re.fullmatch(r"(?:COM|ASRL)([0-9]+)", alias):
+            addresses[alias] = f"ASRL{serial[1]}::INSTR"
+        elif "::" not in alias:
+            addresses[alias] = f"TCPIP::127.0.0.1::{next(spare)}::SOCKET"
+    return {
+        name: replace(entry, address=addresses.get(entry.address.upper(), entry.address))
+        for name, entry in entries.items()
+    }
 
 
 def _unused_name(name: str, station: Station) -> str:

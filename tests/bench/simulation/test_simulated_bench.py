@@ -91,3 +91,15 @@ def test_an_instrument_that_cannot_be_simulated_is_named(model, message):
     entries = {**station.instruments, "supply": replace(station.instruments["supply"], model=model)}
     with pytest.raises(InputError, match=rf"instruments\.supply\.model: .*{message}"):
         SimulatedBench(replace(station, instruments=entries), PART, clock=VirtualClock())
+
+
+def test_a_station_that_names_its_instruments_by_visa_alias_can_be_simulated():
+    station = default_station(PART)
+    addresses = {"supply": "MyPsu", "load": "TCPIP::127.0.0.1::2::SOCKET", "scope": "MyScope", "smu": "COM3"}
+    entries = {
+        name: replace(entry, address=addresses.get(name, entry.address))
+        for name, entry in station.instruments.items()
+    }
+    with trial(PART, station=replace(station, instruments=entries), only="VCU,RVMD") as bench:
+        assert abs(bench.measure("1").error("VCU")) < 0.002
+        assert bench.instruments["smu"].link.is_serial
