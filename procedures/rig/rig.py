@@ -170,6 +170,7 @@ class Rig:
         """For a chip whose releases are far out, or that latches: cycle its power, then lift its cells."""
         high = min(expect(self.part, "VCU").low - _CLEAR_OF_A_THRESHOLD, self.cells.highest)
         high = min(high, (self.context.envelope.highest_supply - _CLEAR_OF_A_THRESHOLD) / self.part.cells)
+        self.cells.confirm()
         for _ in range(0 if self.chip.hints.get("dead at") == self.home else 2):
             if self.power:
                 self.power.off()
