@@ -27,7 +27,9 @@ class Keysight34970A(Driver):
         super().__init__(link)
         self._cards: list[list[int]] = []
         for slot in _SLOTS:
-            card = link.query(f"SYST:CTYP? {slot}", _card_name)
+            # The newer generation numbers its slots from 1.
+            number = slot // 100 if self.model.startswith("DAQ") else slot
+            card = link.query(f"SYST:CTYP? {number}", _card_name)
             if card[-4:] in _CARDS:
                 self._cards.append([slot + relay for relay in _CARDS[card[-4:]]])
         self._selected: frozenset[int] | None = None

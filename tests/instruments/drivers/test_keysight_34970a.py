@@ -23,3 +23,11 @@ def test_the_text_on_the_wire():
     assert bench.said() == (
         "SYST:ERR? | *ESR? | ROUT:CLOS? (@101:120) | ROUT:CLOS? (@201:220) | ROUT:CLOS? (@301:320)"
     )
+
+
+def test_the_newer_generation_numbers_its_slots_from_1():
+    bench = Lone("DAQ970A", reset=False)
+    assert bench.said() == "*IDN? | SYST:CTYP? 1 | SYST:CTYP? 2 | SYST:CTYP? 3"
+    bench.driver.reset()
+    bench.driver.select(frozenset({205}))
+    assert "ROUT:CLOS (@205)" in bench.sent()
