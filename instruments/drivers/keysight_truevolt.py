@@ -129,7 +129,12 @@ class KeysightTruevolt(Driver):
         settings.word('FUNC "{}:DC"', function)
         settings.number(function + ":DC:RANG {}", top)
         settings.number(function + ":DC:NPLC {}", cycles)
-        settings.flag(function + ":DC:ZERO:AUTO {}", count == 1)
+        if count == 1:
+            settings.flag(function + ":DC:ZERO:AUTO {}", True)
+        else:
+            # This takes the burst's zero over a mains cycle. OFF would keep one as noisy as a quick reading.
+            settings.forget(function + ":DC:ZERO:AUTO?")
+            settings.word(function + ":DC:ZERO:AUTO {}", "ONCE", reads="0")
         settings.number("SAMP:COUN {}", count)
         if count == 1:
             settings.forget("TRIG:DEL?")

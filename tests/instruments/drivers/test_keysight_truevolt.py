@@ -23,9 +23,13 @@ def test_the_text_on_the_wire():
     bench.driver.start_burst(5.0, 0.1)
     bench.driver.fetch_burst()
     assert bench.said() == (
-        'FUNC "VOLT:DC" | FUNC? | VOLT:DC:ZERO:AUTO OFF | VOLT:DC:ZERO:AUTO? | SAMP:COUN 102 | '
+        'FUNC "VOLT:DC" | FUNC? | VOLT:DC:ZERO:AUTO ONCE | VOLT:DC:ZERO:AUTO? | SAMP:COUN 102 | '
         "SAMP:COUN? | TRIG:DEL 0.0007 | TRIG:DEL? | INIT | DATA:POIN? | FETC?"
     )
+    bench.driver.start_burst(0.5, 0.1)
+    assert bench.said().startswith("VOLT:DC:RANG 1 | VOLT:DC:RANG? | VOLT:DC:ZERO:AUTO ONCE | ")
+    bench.driver.read_voltage(0.5, quick=True)
+    assert bench.said().startswith("ABOR | VOLT:DC:ZERO:AUTO ON | ")
     bench.driver.verify()
     bench.driver.close()
     assert bench.said() == "SYST:ERR? | VOLT:DC:IMP:AUTO? | SYST:LOC"
