@@ -157,7 +157,10 @@ class Load(Pulser, Protocol):
         """Switch off, go to 0 A, and take the finest range that reaches `span` amperes."""
 
     def limit_slew(self, amperes_per_second: float) -> None:
-        """Make edges no steeper than this, until `configure`. Infinity gives the fastest again."""
+        """Hold edges to this slope, as nearly as the model can, from the next `arm_pulse` until `configure`.
+
+        Infinity gives the fastest again.
+        """
 
     def set_current(self, amperes: float) -> float:
         """Go to a steady level, leaving the input on or off as it is. Returns the level after rounding."""

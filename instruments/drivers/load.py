@@ -40,6 +40,7 @@ class ElectronicLoad(Driver):
         self.select_range()
 
     def limit_slew(self, amperes_per_second: float) -> None:
+        self.require("a slew", amperes_per_second, 0.0, math.inf, "A/s")
         self.let_pulse_end()
         self.slew_limit = max(round(1e-6 * amperes_per_second, 3), _SLOWEST_SLEW)
         self.set_slews()

@@ -21,6 +21,8 @@ _SLEW_AT_3_VOLTS = 0.2
 _PEAK, _BASE = ":SOUR:CURR:TRAN:ALEV", ":SOUR:CURR:TRAN:BLEV"
 _SLEWS = (":SOUR:CURR:SLEW:POS", ":SOUR:CURR:SLEW:NEG")
 _MODE = ":SOUR:CURR:TRAN:MODE"
+_WIDTH = ":SOUR:CURR:TRAN:AWID"
+_DEFAULT_WIDTH = 2.0
 # Whether `:LIST:STEP 3` means three steps or, as the guide says, four, the list ends at the base.
 _LIST_STEPS = range(4)
 _LIST_SETTINGS = tuple(f":SOUR:LIST:{key}? {n}" for key in ("LEV", "WID", "SLEW") for n in _LIST_STEPS)
@@ -53,6 +55,7 @@ class RigolDL3000(ElectronicLoad):
         # The fastest slew depends on the model, its options and the range, so the load is asked.
         self._slews: dict[float, float] = {}
         self._width_unit = 1e-3
+        self._width_needs_period = False
         self._pulses_downward = False
         self._peak = 0.0
 
@@ -61,17 +64,19 @@ class RigolDL3000(ElectronicLoad):
 
     def prepare(self) -> None:
         self._slews.clear()
-        self.settings.word(":TRIG:SOUR {}", "BUS")
-        self.settings.word(_MODE + " {}", "PULS")
+        self._enter_pulse_mode()
         # The default is 2 s, and the guide's example counts in milliseconds. Firmware that counts in
         # seconds would otherwise make every pulse a thousand times too long.
-        default = self.link.query(":SOUR:CURR:TRAN:AWID?", replies.positive)
-        self._width_unit = 1.0 if default == 2.0 else 1e-3
+        default = self.link.query(_WIDTH + "?", replies.positive)
+        self._width_unit = 1.0 if default == _DEFAULT_WIDTH else 1e-3
+        # A shorter default is that of the continuous mode, in which a width must fit inside the period.
+        self._width_needs_period = default * self._width_unit < _DEFAULT_WIDTH
         # Level B is 1 A by default.
         self.link.write(_PEAK + " 0.5")
         self._peak, base = (self.link.query(level + "?", replies.number) for level in (_PEAK, _BASE))
         self._pulses_downward = self._peak < base
-        self.take_errors()
+        # A unit has been seen to repeat a refusal until it was cleared.
+        self.link.write("*CLS")
         super().prepare()
         # The input is at 0 V until the loop is powered, and again whenever the chip opens it.
         self.settings.number(":SOUR:CURR:VON {}", 0.0)
@@ -80,7 +85,9 @@ class RigolDL3000(ElectronicLoad):
         return [":TRIG:SOUR?", *super().watched()]
 
     def off_commands(self) -> Sequence[str]:
-        return [*super().off_commands(), ":SOUR:TRAN:STAT OFF"]
+        # The guide likens the second command to the TRAN key, which can switch the input on again.
+        off = super().off_commands()
+        return [*off, ":SOUR:TRAN:STAT OFF", *off]
 
     def select_range(self) -> None:
         # A lower range clips the levels and the slews.
@@ -93,6 +100,9 @@ class RigolDL3000(ElectronicLoad):
         self.set_slews()
 
     def set_slews(self) -> None:
+        # Outside the transient modes a real unit allows them no value. A list has slews of its own.
+        if not self.settings.holds(_MODE + "?", "PULS"):
+            return
         for header in _SLEWS:
             self.settings.number(header + " {}", self._slew, within=1e-3)
 
@@ -119,7 +129,9 @@ class RigolDL3000(ElectronicLoad):
         self.hold(base)
         self._set_peak(peak)
         units = round(width / self._width_unit, 6)
-        self.settings.number(":SOUR:CURR:TRAN:AWID {}", units, within=0.01 * units)
+        if self._width_needs_period and not self.settings.holds(_WIDTH + "?", units):
+            self.link.write(f":SOUR:CURR:TRAN:PER {2 * units:.9g}")
+        self.settings.number(_WIDTH + " {}", units, within=0.01 * units)
 
     def trigger(self) -> None:
         # The trigger function turns itself off after each pulse. It also switches the input on, so it
@@ -161,16 +173,26 @@ class RigolDL3000(ElectronicLoad):
             )
         if entering:
             self.link.note("needs list mode for a pulse downward, so its current may drop out for a moment")
-            settings.forget(_MODE + "?", INPUT)
+            settings.forget(_MODE + "?", INPUT, ":TRIG:SOUR?")
             settings.word(":SOUR:FUNC:MODE {}", "LIST")
+            settings.word(":TRIG:SOUR {}", "BUS")
             super().switch_input(True)
 
     def _leave_list(self) -> None:
         was_on = self.settings.holds(INPUT, True)
         self.settings.forget(INPUT)
-        self.settings.word(":SOUR:FUNC:MODE {}", "FIX")
-        self.settings.word(_MODE + " {}", "PULS")
+        self._enter_pulse_mode()
+        self.set_slews()
         self.switch_input(was_on)
+
+    def _enter_pulse_mode(self) -> None:
+        settings = self.settings
+        settings.forget(":SOUR:FUNC?", ":SOUR:FUNC:MODE?", _MODE + "?", ":TRIG:SOUR?")
+        # This takes a real unit out of any mode. `:FUNC:MODE FIX` has been seen to be ignored.
+        settings.word(":SOUR:FUNC {}", "CURR", reads="CC")
+        settings.word(_MODE + " {}", "PULS")
+        # The guide's defaults list a source for each mode, and on MANUAL arming would fire the pulse.
+        settings.word(":TRIG:SOUR {}", "BUS")
 
     def _set_peak(self, amperes: float) -> None:
         self._peak = 0.0

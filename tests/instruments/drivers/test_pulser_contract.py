@@ -149,6 +149,37 @@ def test_a_load_is_as_accurate_and_as_prompt_as_its_spec_says(model, seed):
     load.verify()
 
 
+def edge_lengths(bench):
+    """How long each edge of a pulse of 2 A takes, from 10 % to 90 %."""
+    bench.driver.arm_pulse(0.0, 2.0, 5e-3)
+    start = bench.wait(0.1)
+    bench.driver.fire()
+    times, amperes = bench.since(start)
+    return abs(crossings(times, amperes, 1.8) - crossings(times, amperes, 0.2))
+
+
+@every_load
+@pytest.mark.parametrize(("asked", "slope"), [(2e4, 2e4), (5.2e3, 5e3), (1.0, 1e3)])
+@pytest.mark.parametrize("lifted_by", ["infinity", "configure"])
+def test_a_limit_on_the_slew_slows_both_edges_until_it_is_lifted(model, asked, slope, lifted_by):
+    bench = Pulsing(model)
+    load = bench.driver
+    fastest = load.edge_time(0.0, 2.0)
+    load.limit_slew(asked)
+    lengths = edge_lengths(bench)
+    assert lengths == pytest.approx([1.6 / slope] * 2, rel=0.06)
+    assert lengths.max() / 0.8 <= load.edge_time(0.0, 2.0)
+    bench.sent()
+    load.limit_slew(asked)
+    assert bench.sent() == []
+    if lifted_by == "infinity":
+        load.limit_slew(float("inf"))
+    else:
+        load.configure(3.0)
+    assert edge_lengths(bench).max() <= fastest == load.edge_time(0.0, 2.0)
+    load.verify()
+
+
 @every_load
 def test_a_load_refuses_what_its_range_cannot_give(model):
     bench = Pulsing(model)
@@ -160,6 +191,8 @@ def test_a_load_refuses_what_its_range_cannot_give(model):
         lambda: load.arm_pulse(0.0, float("nan"), 1e-3),
         lambda: load.arm_pulse(0.0, 1.0, 1e4),
         lambda: load.configure(61.0),
+        lambda: load.limit_slew(-1.0),
+        lambda: load.limit_slew(float("nan")),
     ):
         with pytest.raises(InstrumentError, match="its range is"):
             call()

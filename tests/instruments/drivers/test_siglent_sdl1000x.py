@@ -34,6 +34,11 @@ def test_the_text_on_the_wire():
         ":SOUR:CURR:TRAN:ALEV 1 | *OPC? | :SOUR:CURR:TRAN:ALEV? | :SOUR:CURR:TRAN:BLEV 1 | *OPC? | "
         ":SOUR:CURR:TRAN:BLEV? | :SOUR:INP:STAT ON | *OPC? | :SOUR:INP:STAT?"
     )
+    bench.driver.limit_slew(118_300.0)
+    assert bench.said() == (
+        ":SOUR:CURR:TRAN:SLEW:POS 0.118 | *OPC? | :SOUR:CURR:TRAN:SLEW:POS? | "
+        ":SOUR:CURR:TRAN:SLEW:NEG 0.118 | *OPC? | :SOUR:CURR:TRAN:SLEW:NEG?"
+    )
     bench.driver.arm_pulse(1.0, 20.0, 296e-6)
     assert bench.said() == (
         "MEAS:CURR:DC? | :SOUR:CURR:TRAN:BLEV 1.01 | *OPC? | :SOUR:CURR:TRAN:BLEV? | MEAS:CURR:DC? | "
