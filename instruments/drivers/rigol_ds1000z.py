@@ -1,5 +1,7 @@
 """Rigol DS1000Z and MSO1000Z scopes."""
 
+import re
+
 from instruments import replies
 from instruments.drivers.scope import Record, Sweep
 from instruments.drivers.scope_scales import Amplifier, Vertical, steps
@@ -16,6 +18,10 @@ _AMPLIFIER = Amplifier(
 )
 _CODES_PER_DIVISION = 25
 _STATUS = replies.one_of("TD", "WAIT", "RUN", "AUTO", "STOP")
+_RESET_TIME = 10.0
+_FIRST_SOUND_FIRMWARE = (0, 4, 4)
+# Older firmware loses a message that follows a command any sooner, and *OPC? is lost like any other.
+_OLD_FIRMWARE_PAUSE = 0.05
 
 
 class RigolDS1000Z(ScpiOscilloscope):
@@ -29,9 +35,19 @@ class RigolDS1000Z(ScpiOscilloscope):
     time_scale = ":TIM:MAIN:SCAL"
     time_position = ":TIM:MAIN:OFFS"
     offset_sign = -1
+    # The position is set while stopped, when anything further depends on the length of the last capture.
+    centre_range = (0.0, 1.0)
 
     def __init__(self, link: Link) -> None:
         super().__init__(link, 4, _AMPLIFIER)
+        version = tuple(int(number) for number in re.findall("[0-9]+", link.identity.firmware)[:3])
+        if version < _FIRST_SOUND_FIRMWARE:
+            self.settings.send = self._send_slowly
+
+    def restore_defaults(self) -> None:
+        self.settings.send("*RST")
+        self.link.query("*OPC?", replies.flag, takes=_RESET_TIME)
+        self.settings.send("*CLS")
 
     def prepare(self) -> None:
         super().prepare()
@@ -44,7 +60,7 @@ class RigolDS1000Z(ScpiOscilloscope):
         self.settings.word(f":CHAN{channel}:BWL {{}}", "20M")
 
     def force(self) -> None:
-        self.link.write(":TFOR")
+        self.settings.send(":TFOR")
 
     def is_waiting(self) -> bool:
         return self.link.query(":TRIG:STAT?", _STATUS) == "WAIT"
@@ -59,3 +75,7 @@ class RigolDS1000Z(ScpiOscilloscope):
         self.check_scaling(channel, vertical, step * _CODES_PER_DIVISION, -preamble.y_origin * step)
         volts = (codes - preamble.y_origin - preamble.y_reference) * step
         return Record(preamble.start, preamble.x_increment, volts, step)
+
+    def _send_slowly(self, command: str) -> None:
+        self.link.write(command)
+        self.clock.sleep(_OLD_FIRMWARE_PAUSE)

@@ -64,8 +64,8 @@ class Oscilloscope(Driver):
     """A `Scope`. A subclass gives the commands for each step."""
 
     divisions: ClassVar[int]
-    moves_trigger: ClassVar[bool] = True
-    """Whether the trigger may be put elsewhere than at the centre of the screen."""
+    centre_range: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
+    """The earliest and latest that the centre of the screen may be, in seconds after the trigger."""
 
     def __init__(self, link: Link, channels: int, amplifier: Amplifier) -> None:
         super().__init__(link)
@@ -208,10 +208,12 @@ class Oscilloscope(Driver):
         return self._verticals[channel]
 
     def _sweep_for(self, before: float, after: float) -> Sweep:
+        earliest, latest = self.centre_range
         for scale in _TIME_SCALES if 0 <= before < math.inf and after >= 0 else ():
             window = scale * self.divisions
             # Whole tenths of a division, which every model can set, and one spare for its rounding.
-            lead = (math.ceil(10 * before / scale) + 1) * scale / 10 if self.moves_trigger else window / 2
+            lead = (math.ceil(10 * before / scale) + 1) * scale / 10
+            lead = min(max(lead, window / 2 - latest), window / 2 - earliest)
             if lead >= before and window - lead >= after + scale / 10:
                 return Sweep(scale, lead, window - lead)
         raise self.refusal(f"capture {before:g} s before a trigger and {after:g} s after it")

@@ -88,10 +88,10 @@ class ScpiOscilloscope(Oscilloscope):
         self.settings.number(":TRIG:EDGE:LEV {}", round(trigger.level, 6), within=within)
 
     def stop(self) -> None:
-        self.link.write(":STOP")
+        self.settings.send(":STOP")
 
     def single(self) -> None:
-        self.link.write(":SING")
+        self.settings.send(":SING")
 
     def read_codes(self, channel: int) -> tuple[Preamble, NDArray[np.float64]]:
         self.settings.word(":WAV:SOUR {}", f"CHAN{channel}")

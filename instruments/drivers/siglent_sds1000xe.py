@@ -35,7 +35,7 @@ class SiglentSDS1000XE(Oscilloscope):
     models = ("SDS1102X-E", "SDS1104X-E", "SDS1202X-E", "SDS1204X-E")
     divisions = 14
     # Editions of the guide and users disagree on the sign of the trigger delay.
-    moves_trigger = False
+    centre_range = (0.0, 0.0)
 
     def __init__(self, link: Link) -> None:
         super().__init__(link, 4 if "4X" in link.identity.model.upper() else 2, _AMPLIFIER)

@@ -1,7 +1,9 @@
+from itertools import pairwise
+
 import pytest
 
-from instruments import Trigger
-from tests.support.lone_instrument import Lone
+from instruments import Trigger, open_instrument
+from tests.support.lone_instrument import SOCKET, Lone
 
 
 def test_the_text_on_the_wire():
@@ -43,3 +45,30 @@ def test_a_forced_trigger_that_is_ignored_is_sent_again():
     bench.driver.set_channel(1, 1.0, 0.0, 1.0)
     assert bench.driver.read_level(1).value == pytest.approx(0.7, abs=0.05)
     assert bench.sent().count(":TFOR") == 2
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "scale", "position"),
+    [(0.02, 1.9, "0.2", "1"), (0.02, 3.5, "0.5", "1"), (0.09, 0.01, "0.02", "0.028")],
+)
+def test_the_centre_of_the_screen_stays_where_a_stopped_scope_can_put_it(before, after, scale, position):
+    bench = Lone("DS1054Z")
+    bench.driver.set_channel(1, 1.0, 0.0, 1.0)
+    assert bench.driver.arm(Trigger(1, 0.5, True), before, after) >= after
+    assert f":TIM:MAIN:SCAL {scale} | :TIM:MAIN:SCAL? | :TIM:MAIN:OFFS {position} | " in bench.said()
+
+
+@pytest.mark.parametrize(("version", "waits"), [("00.04.03.SP2", True), ("00.04.04.SP4", False)])
+def test_only_old_firmware_is_given_time_after_each_command(version, waits):
+    bench = Lone("DS1054Z", reset=False)
+    bench.driver.close()
+    bench.twin.identity = f"RIGOL TECHNOLOGIES,DS1054Z,DS1ZA000000001,{version}"
+    manager, lines = bench.rack.resource_manager(), []
+    scope = open_instrument("scope", SOCKET, manager=manager, clock=bench.clock, transcript=lines.append)
+    scope.reset()
+    scope.set_channel(1, 1.0, 0.0, 1.0)
+    scope.read_level(1)
+    scope.verify()
+    sent = [line.split(" ", 3) for line in lines if " > " in line]
+    gaps = [float(then[0]) - float(first[0]) for first, then in pairwise(sent) if "?" not in first[3]]
+    assert (min(gaps) > 0.049) == waits
