@@ -22,7 +22,6 @@ _RON_PER_VOLT = -0.2
 _SHORT = 1.0
 _LEAST_RON = 1e-4
 _WARMING_POWER = 5e-3
-_NOTABLE_CURRENT = 0.01
 _PAST_A_THRESHOLD = 1e-7
 
 
@@ -139,8 +138,6 @@ class Chip:
             if end is start:
                 # No step follows a rest to take up the cooling, so the next jump must find it in place.
                 self._set_drift()
-            if self._amps > _NOTABLE_CURRENT:
-                self._seen = None
         self._watch.load(amps, watts, seconds, junction.rise)
         self._warming_for = self._warming_for + seconds if watts >= _WARMING_POWER else 0.0
 

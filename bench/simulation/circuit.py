@@ -148,7 +148,9 @@ class Circuit:
                         f"The simulated circuit oscillates at {self.now:.6f} s. Check the station's wiring."
                     )
                 stuck_at, turns = self.now, 0
-            stop = min(until, self._next_corner, device.next_look)
+            stop = until if until < self._next_corner else self._next_corner
+            if device.next_look < stop:
+                stop = device.next_look
             bank = self._bank
             charging = bank is not None and abs(self._solution[bank.amps]) >= _SETTLED_BANK_CURRENT
             if self._moving or charging or device.is_drifting:
@@ -220,15 +222,13 @@ class Circuit:
             end = network.solve()
         device.live_through(stop - now, start, end)
         self.now, self._solution = stop, end
-        self.history.add(now, start)
-        self.history.add(stop, end)
+        self.history.add(now, start, stop, end)
         if device.react(stop, end) or leaves == share <= 1:
             self._jump()
 
     def _jump(self) -> None:
         """Solve afresh after a change that takes no time."""
-        if self._wired:
-            self.history.add(self.now, self._solution)
+        before = self._solution
         for _ in range(_MOST_REACTIONS):
             self._solution = self._network.settle()
             if not self._device.react(self.now, self._solution):
@@ -236,7 +236,7 @@ class Circuit:
         else:
             # It is chattering. Leave it in one of its states, with the solution that belongs to that.
             self._solution = self._network.settle()
-        self.history.add(self.now, self._solution)
+        self.history.add(self.now, before if self._wired else self._solution, self.now, self._solution)
 
 
 def _charge_given(first: float, last: float, span: float, constant: float) -> float:

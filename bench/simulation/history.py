@@ -18,12 +18,14 @@ class History:
         self._solutions: list[Solution] = []
         self._trim_at = _TRIM_EVERY
 
-    def add(self, time: float, solution: Solution) -> None:
+    def add(self, began: float, start: Solution, time: float, end: Solution) -> None:
+        """One step, or one jump. It was flat from the last until this began."""
         times, solutions = self._times, self._solutions
-        if times and times[-1] == time and solutions[-1] is solution:
-            return
+        if not times or times[-1] != began:
+            times.append(began)
+            solutions.append(start)
         times.append(time)
-        solutions.append(solution)
+        solutions.append(end)
         if len(times) > self._trim_at:
             stale = max(bisect_left(times, time - _SECONDS_KEPT) - 1, 0)
             del times[:stale], solutions[:stale]

@@ -42,6 +42,8 @@ class Layout:
         self._leak = _LEAK * np.eye(len(nodes) - 1)
         self._fixed = tuple(resistor.ohms for resistor in resistors)
         self._shown = len(shown)
+        self.size = 2 * len(ends) + len(shown)
+        """Of a solution."""
         self.matrix = lru_cache(maxsize=_MOST_MATRICES)(self._invert)
 
     def _invert(self, ohms: tuple[float, ...]) -> Matrix:
@@ -70,7 +72,7 @@ class Layout:
         volts = incidence[:count] @ unknowns[:nodes]
         amps = np.diag(nortons) - conductances[:count, None] * volts
         amps[driven] = unknowns[nodes : nodes + len(driven)]
-        matrix = np.empty((2 * count + self._shown, count))
+        matrix = np.empty((self.size, count))
         matrix[0 : 2 * count : 2], matrix[1 : 2 * count : 2] = volts, amps
         matrix[2 * count :] = unknowns[: self._shown]
         return matrix

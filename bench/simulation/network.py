@@ -6,13 +6,12 @@ matrices are kept, so solving is one product.
 
 from array import array
 from collections.abc import Mapping, Sequence
-from operator import mul
 from typing import TypeAlias
 
 import numpy as np
 
 from bench.simulation.branch import Branch
-from bench.simulation.layout import Layout
+from bench.simulation.layout import Layout, Matrix
 
 _MOST_FLIPS = 200
 
@@ -29,9 +28,10 @@ class Network:
             branch.place(index)
         self.first_node = 2 * len(branches)
         """Where the nodes' voltages start in a solution."""
-        # Python is quick to write to the one, and NumPy reads the same memory through the other.
+        # Python is quick with an array, and NumPy works on the same memory through a view of it.
         self._excitations = array("d", [0.0] * len(branches))
-        self._vector = np.frombuffer(self._excitations)
+        self._solution = array("d", [0.0] * layout.size)
+        self._vector, self._product = np.frombuffer(self._excitations), np.frombuffer(self._solution)
         self.drifting: Branch | None = None
         self.drift = 0.0
         """Resistance added to `drifting`. It can change at every step without a new matrix."""
@@ -51,9 +51,10 @@ class Network:
             # The added resistance acts as a source of minus the volts across it.
             self._excitations[branch.index] = 0.0
             row = self._drifting_row
-            amps = sum(map(mul, row, self._excitations)) / (1 + self.drift * row[branch.index])
+            amps = float(row.dot(self._vector)) / (1 + self.drift * row.item(branch.index))
             self._excitations[branch.index] = -self.drift * amps
-        return array("d", self._matrix.dot(self._vector).tobytes())
+        self._matrix.dot(self._vector, self._product)
+        return self._solution[:]
 
     def settle(self) -> Solution:
         """The solution with every branch in the region that it belongs in."""
@@ -64,7 +65,7 @@ class Network:
         for _ in range(_MOST_FLIPS):
             self._matrix = self._layout.matrix(tuple(ohms))
             if self.drifting:
-                self._drifting_row: list[float] = self._matrix[self.drifting.amps].tolist()
+                self._drifting_row: Matrix = self._matrix[self.drifting.amps]
             solution = self.solve()
             # Always flipping the first stray is what makes this end (Murty's rule).
             for branch in self._nonlinear:

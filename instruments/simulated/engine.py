@@ -188,7 +188,8 @@ class Engine:
             self.on_device_clear()
 
     def receive(self, connection: Connection, data: bytes) -> None:
-        if self.now < self._deaf_until:
+        now = self.now
+        if now < self._deaf_until:
             return
         lines = (connection.unfinished + data).split(b"\n")
         connection.unfinished = lines.pop()
@@ -199,7 +200,7 @@ class Engine:
             message = line.decode("latin-1")
             if self._job is not None and len(self._inbox) >= self.input_depth:
                 message = self.overrun(message)
-            if message.strip() and self.now >= self._deaf_until:
+            if message.strip() and now >= self._deaf_until:
                 self._inbox.append((connection, message))
                 if self._job is None:
                     self._job = self._work()
