@@ -7,6 +7,8 @@ from procedures.results import OutOfReach
 
 # One pulse of this energy warms a SOT-23 die by some tens of kelvin at most.
 _PULSE_ENERGY = 0.08
+# Anything longer is held to the continuous rating.
+_LONGEST_PULSE = 0.09
 
 
 class Envelope:
@@ -46,10 +48,13 @@ class Envelope:
         _require("the drain", volts, 0.0, self._ratings.drain_max or 0.0, "V")
 
     def highest_pulse(self, width: float, ohms: float) -> float:
-        return min(self._ratings.pulse_current or math.inf, math.sqrt(_PULSE_ENERGY / (ohms * width)))
+        ratings = self._ratings
+        steady = ratings.continuous_current if width > _LONGEST_PULSE else None
+        return min(steady or ratings.pulse_current or math.inf, math.sqrt(_PULSE_ENERGY / (ohms * width)))
 
     def longest_pulse(self, amperes: float, ohms: float) -> float:
-        return _PULSE_ENERGY / (amperes**2 * ohms)
+        heavy = amperes > (self._ratings.continuous_current or math.inf)
+        return min(_PULSE_ENERGY / (amperes**2 * ohms), _LONGEST_PULSE if heavy else math.inf)
 
     def admit_pulse(self, amperes: float, width: float, ohms: float) -> None:
         _require("the FETs", amperes, 0.0, self.highest_pulse(width, ohms) * (1 + 1e-9), "A")

@@ -15,6 +15,7 @@ _USUAL = {
     "IDD": 4e-6,
     "RON": 0.04,
     "RVMD": 300e3,
+    "RVMS": 30e3,
     "TDIP": 0.01,
     "TDIPR": 0.002,
 }
@@ -60,6 +61,13 @@ def nominal_wait(part: Part, delay: str) -> float:
 def conditions(part: Part, base: str) -> Conditions:
     row = part.row(base)
     return row.conditions if row else Conditions()
+
+
+def first_trip_level(part: Part, ohms: float | None = None) -> float:
+    """The least VM that a good chip may take for a load, given its FETs' resistance if that is known."""
+    if part.row("IDIP"):
+        return expect(part, "IDIP").low * (ohms or expect(part, "RON").low)
+    return expect(part, "VDIP").low
 
 
 def lowest_working_cell(part: Part) -> float:

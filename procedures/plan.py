@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations
 
 from procedures.contact import fitness_for_contact
 from procedures.datasheets import CATALOGUE, Part, Row, Text
+from procedures.methods.needs import Need, gentle_feed
 from procedures.methods.table import ORDER, method_for
 from procedures.wiring import Fixture, Setup
 
@@ -36,7 +38,7 @@ def make_plan(part: Part, fixture: Fixture, setups: Mapping[str, Setup], names: 
     choices: dict[str, list[Setup]] = {}
     unmeasurable: dict[str, Text] = {}
     for row in (row for row in part.rows.values() if row.name in names):
-        wanted = method_for(part, row).needs
+        wanted = [*method_for(part, row).needs, gentle_feed(part, fixture)]
         lacks = {
             name: [need.what for need in wanted if not need.met_by(setup)] for name, setup in setups.items()
         }
@@ -44,7 +46,7 @@ def make_plan(part: Part, fixture: Fixture, setups: Mapping[str, Setup], names: 
             best = max(_sharpness(row, setup) for setup in able)
             choices[row.name] = [setup for setup in able if _sharpness(row, setup) == best]
         else:
-            unmeasurable[row.name] = _needs_note(min(lacks.values(), key=len))
+            unmeasurable[row.name] = _needs_note(min(lacks.values(), key=partial(_distance, wanted)))
 
     prompts = _fewest_wirings(
         list(dict.fromkeys(setup.prompt for setup in setups.values())), choices.values()
@@ -63,6 +65,11 @@ def make_plan(part: Part, fixture: Fixture, setups: Mapping[str, Setup], names: 
             start = max(reachable, key=lambda setup: fitness_for_contact(fixture, setup))
             passes.append(Pass(start.name, prompt, tuple(own), own))
     return Plan(tuple(passes), unmeasurable)
+
+
+def _distance(wanted: list[Need], lacking: list[Text]) -> tuple[int, int]:
+    """How far a setup is from serving. Of two that lack as much, the nearer has the earlier needs."""
+    return len(lacking), -[need.what for need in wanted].index(lacking[0])
 
 
 def _sharpness(row: Row, setup: Setup) -> bool:

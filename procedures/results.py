@@ -77,3 +77,11 @@ class LostContact(NoValue):
     """A chip that was working has stopped answering, which a bad contact explains as well as a bad chip."""
 
     status = Status.ERROR
+
+
+class Prerequisite(Exception):
+    """A method cannot judge what it saw without another parameter, which may need another setup."""
+
+    def __init__(self, base: str) -> None:
+        super().__init__(base)
+        self.base = base

@@ -10,8 +10,8 @@ from procedures.contact import check_contact
 from procedures.datasheets import Part, Text
 from procedures.envelope import Envelope
 from procedures.methods.table import method_for
-from procedures.plan import Pass
-from procedures.results import Contact, NoValue, Reading, Status
+from procedures.plan import Pass, make_plan
+from procedures.results import Contact, NoValue, Prerequisite, Reading, Status
 from procedures.rig.context import Context
 from procedures.rig.memory import ChipMemory
 from procedures.rig.output import Timeline
@@ -67,7 +67,7 @@ class Tester:
             setup = a_pass.setups[name]
             self._chip.wanted = frozenset(each for each in names if a_pass.setups.get(each) == setup)
             try:
-                reading = self._attempt(name, setup, partial(self._read, name))
+                reading = self._measure(name, setup)
             except InstrumentUnreachable:
                 raise
             except InstrumentError as error:
@@ -83,6 +83,20 @@ class Tester:
             self._in_doubt = True
         if self._in_doubt:
             self._recover()
+
+    def _measure(self, name: str, setup: str) -> Reading:
+        while True:
+            try:
+                return self._attempt(name, setup, partial(self._read, name))
+            except Prerequisite as lacking:
+                other = lacking.base
+            self._chip.asked_for.add(other)
+            if self._rig:
+                self._rig.disturb()
+            prompt = self._setups[setup].prompt
+            reachable = {key: each for key, each in self._setups.items() if each.prompt == prompt}
+            for a_pass in make_plan(self._part, self._fixture, reachable, [other]).passes:
+                self._measure(other, a_pass.setups[other])
 
     def _read(self, name: str, rig: Rig) -> Reading:
         measure = self._methods[name].measure

@@ -63,7 +63,10 @@ def load_station(station: str | Path) -> Station:
 def default_station(part: Part) -> Station:
     """The shipped station that measures the most of this part."""
     if part.switch == "built-in":
-        return _shipped("hm5521amr" if part.row("IDIP") else "hm5462mr")
+        strong = _shipped("hm5521amr")
+        loop = strong.fixture.power_loop
+        withstands = loop and loop.voltage + loop.clamp < part.ratings.sense_range(part.rest)[1]
+        return strong if part.row("IDIP") and withstands else _shipped("hm5462mr")
     if part.cells == 2:
         return _shipped("hm5423")
     quick = part.row("TSHORT") and expect(part, "TSHORT").centre < _SHORTEST_DELAY_BY_LOAD

@@ -64,7 +64,7 @@ def compare(bench: Workbench, setup: Setup, role: str, meter: Meter) -> Comparis
     with bench.rig(setup) as rig:
         rig.power_up()
         if role == "bias" and isinstance(rig.sense, LoopSense):
-            scale = -1 / rig.sense._share
+            scale = -1 / rig.sense.bias_share
         for nominal, uncorrected, wander in (
             _cell_levels(rig, role) if "cell" in role else _sense_levels(rig, role)
         ):

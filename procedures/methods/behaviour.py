@@ -9,9 +9,9 @@ from procedures.datasheets import Row, Text
 from procedures.expectations import expect
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, Side, force_trip
 from procedures.methods.cell_thresholds import thresholds
-from procedures.methods.chargers import LEAST_HYSTERESIS, charger_level, detection_by_release, no_hysteresis
+from procedures.methods.chargers import LEAST_HYSTERESIS, charger_level, no_hysteresis
 from procedures.methods.common import amount
-from procedures.methods.overcurrent import threshold
+from procedures.methods.overcurrent import clear_levels, latching_level
 from procedures.methods.stages import stages
 from procedures.results import OutOfReach, Reading, Status
 from procedures.rig.pulses import fet_ohms, shoot
@@ -76,7 +76,9 @@ def charger_hold(rig: Rig, row: Row) -> Reading:
     failure = Text(
         "Overcharge was released with a charger still attached.", "充电器仍连接时，过充电状态即被释放。"
     )
-    return _verdict(row, not rig.switches.is_on(Gate.CHARGE), failure)
+    if not (held := not rig.switches.is_on(Gate.CHARGE)):
+        _require_charger_seen(rig, charger_level(rig))
+    return _verdict(row, held, failure)
 
 
 def charger_release(rig: Rig, row: Row) -> Reading:
@@ -97,14 +99,8 @@ def charger_release(rig: Rig, row: Row) -> Reading:
     else:
         _apply_briefly(rig, level)
     released = rig.switches.is_on(Gate.DISCHARGE)
-    if not released and reached > level + 0.05 and "VCHA" not in rig.chip.hints and rig.part.row("VCHA"):
-        detection_by_release(rig)
-    if not released and reached > rig.chip.hints.get("VCHA", 0.0) - 0.05:
-        volts = amount(reached, "V")
-        raise OutOfReach(
-            f"VM got only to {volts}, which is not clearly past this chip's charger-detect level.",
-            f"VM 只能达到 {volts}，未能明显越过该芯片的充电器检测电压。",
-        )
+    if not released:
+        _require_charger_seen(rig, reached)
     failure = Text(
         "A charger did not release overdischarge above VDL.", "高于 VDL 时接入充电器，过放电状态未释放。"
     )
@@ -113,7 +109,7 @@ def charger_release(rig: Rig, row: Row) -> Reading:
 
 def overcurrent_recovery(rig: Rig, row: Row) -> Reading:
     stage = stages(rig.part)[0]
-    level, width = 1.25 * threshold(rig, stage)[0].level, 1.3 * rig.chip.hints[stage.delay]
+    level, width = latching_level(rig, stage), 1.3 * rig.chip.hints[stage.delay]
     rig.begin(pulsing=True)
     rig.disturb()
     if rig.power:
@@ -144,11 +140,11 @@ def overcurrent_recovery(rig: Rig, row: Row) -> Reading:
 def glitch_immunity(rig: Rig, row: Row) -> Reading:
     """An over-current of half the delay must leave no trace, even once the whole delay has passed."""
     stage = stages(rig.part)[0]
-    level, delay = threshold(rig, stage)[0].level, rig.chip.hints[stage.delay]
+    levels, delay = clear_levels(rig, stage), rig.chip.hints[stage.delay]
     rig.begin(pulsing=True)
-    # Clear of the threshold, but short of any faster stage's, which may lie close above it.
-    for overdrive in (1.2, 1.03):
-        shot = shoot(rig, overdrive * level, 0.5 * delay, stage.gate, watch=1.5 * delay)
+    for level in dict.fromkeys(levels):
+        shot = shoot(rig, level, 0.5 * delay, stage.gate, watch=1.5 * delay)
+        # A trip within the pulse may be a faster stage's, which is allowed.
         if shot.trip_after is None or shot.trip_after > 0.6 * delay:
             break
     length = amount(shot.width, "s")
@@ -158,6 +154,17 @@ def glitch_immunity(rig: Rig, row: Row) -> Reading:
     if shot.trip is None:
         return Reading(row.name, Status.PASSED)
     return Reading(row.name, Status.FAILED, note=failure, evidence=shot.evidence())
+
+
+def _require_charger_seen(rig: Rig, reached: float) -> None:
+    """A chip is not blamed for ignoring a charger that never got past its own charger-detect level."""
+    base = next((base for base in ("VCHA", "VCIP") if rig.part.row(base)), None)
+    if base and reached > (rig.chip.value_of(base) or expect(rig.part, base).low) - 0.03:
+        volts = amount(reached, "V")
+        raise OutOfReach(
+            f"VM got only to {volts}, which is not clearly past this chip's charger-detect level.",
+            f"VM 只能达到 {volts}，未能明显越过该芯片的充电器检测电压。",
+        )
 
 
 def _trip_and_return(rig: Rig, side: Side) -> None:

@@ -168,7 +168,7 @@ def _trip_by(rig: Rig, side: Side, cell: int) -> Step:
         rig.restore()
         rig.disturb()
         rig.cells.set({cell: level})
-        if (took := rig.poll(side.gate, _PATIENCE * longest + 0.5)) is not None:
+        if (took := rig.poll(side.gate, _PATIENCE * longest + 2.0)) is not None:
             break
         rig.cells.read(cell)
     else:

@@ -12,7 +12,7 @@ from procedures.methods.stages import stage_of
 from procedures.results import OutOfReach, Reading
 from procedures.rig.rig import Rig
 from procedures.rig.sense import SenseDrive, SmuSense
-from procedures.rig.switches import FEELER, Gate
+from procedures.rig.switches import Gate
 from procedures.search import Sweep
 from procedures.uncertainty import Estimate, within
 
@@ -21,6 +21,7 @@ LEAST_HYSTERESIS = 0.02
 
 _USUAL_CHARGER = -0.9
 _LEAST_CHARGER = 0.35
+_LEAST_SENSE = 0.03
 # Small enough that a body diode drops no more at this current than where it starts to conduct.
 _STARTING_CURRENT = 1e-4
 
@@ -36,15 +37,15 @@ def charger_detection(rig: Rig, row: Row) -> Reading:
     """By whichever effect of a charger the part has: a trip, a held overcharge, or an early release."""
     if rig.part.switch == "external" and stage_of(rig.part, "VCHA"):
         return trip_threshold(rig, row)
-    return detection_by_release(rig).reading(row)
+    return _by_release(rig).reading(row)
 
 
-def detection_by_release(rig: Rig) -> Threshold:
+def _by_release(rig: Rig) -> Threshold:
     rig.begin()
     sense, stated = _sense(rig), expect(rig.part, "VCHA")
     step, far = sense.step(-RESOLUTION), sense.reach(-1)
     if rig.part.behaviour.charger_holds_overcharge:
-        gate, sweep = Gate.CHARGE, Sweep("VCHA", "V", stated, -step, far, -FEELER)
+        gate, sweep = Gate.CHARGE, Sweep("VCHA", "V", stated, -step, far, -_LEAST_SENSE)
         floor = rig.chip.hints.get("VDL1", expect(rig.part, "VDL").high) + 0.1
         cell = max(conditions(rig.part, "VCHA").cell or rig.part.rest, floor)
 
@@ -53,7 +54,7 @@ def detection_by_release(rig: Rig) -> Threshold:
             sense.hold(level)
             rig.cells.set_all(cell)
     else:
-        gate, sweep = Gate.DISCHARGE, Sweep("VCHA", "V", stated, step, -FEELER, far)
+        gate, sweep = Gate.DISCHARGE, Sweep("VCHA", "V", stated, step, -_LEAST_SENSE, far)
         detect, release = thresholds(rig, OVERDISCHARGE)
         if release - detect < LEAST_HYSTERESIS:
             raise no_hysteresis()

@@ -42,7 +42,9 @@ def require_found(hunt: Hunt) -> None:
     if not hunt.ever_switched:
         raise never_switched(sweep.last, sweep.unit, sweep.window, sweep.step > 0, hunt.evidence())
     first = amount(sweep.first, sweep.unit)
-    raise ChipFault(f"It switched even at {first}.", f"在 {first} 时已动作。", hunt.evidence())
+    past_the_limit = sweep.first <= sweep.window.low if sweep.step > 0 else sweep.first >= sweep.window.high
+    outcome = ChipFault if past_the_limit else OutOfReach
+    raise outcome(f"It switched even at {first}.", f"在 {first} 时已动作。", hunt.evidence())
 
 
 def never_switched(

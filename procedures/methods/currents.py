@@ -4,7 +4,7 @@ from instruments import InstrumentError, Source
 from procedures.datasheets import Row, Text
 from procedures.expectations import expect, nominal_wait
 from procedures.methods.common import COARSE_RESOLUTION, amount, conclude, condition_note, require_found
-from procedures.results import ChipFault, OutOfReach, Reading, Status
+from procedures.results import ChipFault, LostContact, OutOfReach, Reading, Status
 from procedures.rig.rig import Rig
 from procedures.rig.sense import SmuSense
 from procedures.search import Sweep
@@ -13,7 +13,8 @@ from procedures.uncertainty import Estimate, within
 # Through the board, the open relays and a source meter that is off.
 _FIXTURE_LEAKAGE = 2e-9
 _FALLING_ASLEEP = 0.1
-_LEAST_STEP_IN_CURRENT = 1e-7
+_LEAST_STEP_IN_CURRENT = 3e-8
+_LEAST_SHARE_OF_TYPICAL = 0.02
 _USUAL_BREAKDOWN_CURRENT = 250e-6
 _INDIRECT = Text(
     "Indirect: the VM level at which the overdischarged chip wakes, seen in its supply current.",
@@ -24,16 +25,31 @@ _INDIRECT = Text(
 def supply_current(rig: Rig, row: Row) -> Reading:
     """IDD, in the normal state with the sense pin at VSS."""
     met = rig.begin(row.conditions.cell)
-    return read_supply_current(rig).reading(row.name, condition_note(met, row.conditions.cell, rig.home))
+    return _living_current(rig).reading(row.name, condition_note(met, row.conditions.cell, rig.home))
 
 
 def overdischarged_current(rig: Rig, row: Row) -> Reading:
     """IPD, with the sense pin free to rise to VDD."""
+    if "IDD" not in rig.chip.hints:
+        rig.begin()
+        _living_current(rig)
     overdischarge(rig, row.conditions.cell)
     if rig.sense:
         rig.sense.off()
     rig.timeline.settle(_FALLING_ASLEEP)
     return read_supply_current(rig).reading(row.name)
+
+
+def _living_current(rig: Rig) -> Estimate:
+    """An open circuit would pass every limit on a current, so the chip must be seen to draw some."""
+    current = read_supply_current(rig)
+    if current.value < _LEAST_SHARE_OF_TYPICAL * expect(rig.part, "IDD").centre:
+        raise LostContact(
+            "No supply current flows. Check the socket's contacts, the setup's relays and the ammeter.",
+            "没有电源电流。请检查插座接触、该接法的继电器和电流表。",
+        )
+    rig.chip.hints["IDD"] = current.value
+    return current
 
 
 def wake_level(rig: Rig, row: Row) -> Reading:
@@ -42,7 +58,6 @@ def wake_level(rig: Rig, row: Row) -> Reading:
     assert isinstance(sense, SmuSense)
     overdischarge(rig, expect(rig.part, "VDL").low - 0.2)
     top = min(sense.reach(1), rig.cells.total - 0.05)
-    span = 3 * expect(rig.part, "IDD").high
 
     def own_current(level: float) -> float:
         """Less what only passes through the pull-up."""
@@ -61,6 +76,7 @@ def wake_level(rig: Rig, row: Row) -> Reading:
     hunt = rig.hunt(Sweep("VSHORT", "V", expect(rig.part, "VSHORT"), sense.step(COARSE_RESOLUTION), 0.1, top))
     hunt.run(lambda level: ((own_current(level) - awake) / (asleep - awake) > 0.5, None))
     require_found(hunt)
+    rig.chip.hints["VSHORT"] = hunt.level
     return conclude(hunt, hunt.estimate(sense.unmetered), _INDIRECT).reading(row)
 
 
@@ -90,14 +106,15 @@ def breakdown(rig: Rig, row: Row) -> Reading:
 
 
 def overdischarge(rig: Rig, cell: float | None) -> None:
-    """Take every cell to a level below VDL, without needing to see the switch."""
+    """Trip the chip and leave every cell at a level, without needing to see the switch."""
     rig.begin()
     rig.disturb()
-    level = cell or expect(rig.part, "VDL").low - 0.3
-    if known := [rig.chip.hints[key] for n in rig.cells.outputs if (key := f"VDL{n}") in rig.chip.hints]:
-        level = min(level, max(known) - 0.05)
-    rig.cells.set_all(round(level, 2))
+    level = round(cell or expect(rig.part, "VDL").low - 0.3, 2)
+    # The level may be above this chip's own VDL. It then stays tripped there, for being below VDR.
+    surely_below = any(level < rig.chip.hints.get(f"VDL{n}", 0.0) - 0.05 for n in rig.cells.outputs)
+    rig.cells.set_all(level if surely_below else min(level, rig.cells.lowest))
     rig.timeline.settle(rig.chip.hints.get("TOD", 4 * nominal_wait(rig.part, "TOD")))
+    rig.cells.set_all(level)
 
 
 def read_supply_current(rig: Rig, span: float | None = None) -> Estimate:
@@ -127,7 +144,8 @@ def _drain_current(rig: Rig, volts: float, limit: float) -> tuple[Estimate, bool
     """With the cell at 0 V, so that both gates are. Also returns whether the source was at its limit."""
     drain = rig.switches.drain
     assert drain
-    rig.prepare()
+    # An open contact would not leak either. FETs that are seen to conduct show that the drain is connected.
+    rig.begin()
     rig.disturb()
     drain.off()
     rig.cells.flatten()

@@ -2,6 +2,7 @@
 
 from procedures.datasheets import Row
 from procedures.methods.cell_steps import Side, force_trip
+from procedures.methods.common import condition_note
 from procedures.results import Reading
 from procedures.rig.rig import Rig
 from procedures.rig.switches import Gate
@@ -10,8 +11,8 @@ from procedures.uncertainty import Estimate
 
 def gate_high(side: Side, rig: Rig, row: Row) -> Reading:
     """The drop below VDD, in the normal state."""
-    rig.begin(row.conditions.cell)
-    return (rig.cells.read_total() - _gate(rig, side.gate)).reading(row.name)
+    note = condition_note(rig.begin(row.conditions.cell), row.conditions.cell, rig.home)
+    return (rig.cells.read_total() - _gate(rig, side.gate)).reading(row.name, note)
 
 
 def gate_low(side: Side, rig: Rig, row: Row) -> Reading:

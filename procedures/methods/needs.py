@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from procedures.datasheets import Text
+from procedures.datasheets import Part, Text
+from procedures.expectations import expect, first_trip_level
 from procedures.rig.switches import Gate, can_see
-from procedures.wiring import Setup
+from procedures.wiring import Fixture, Setup
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,16 @@ def gate_probe(gate: Gate) -> Need:
 
 def gate_meter(gate: Gate) -> Need:
     return need(f"a meter on {gate.value}", f"{gate.value} 上的万用表", gate.meter)
+
+
+def gentle_feed(part: Part, fixture: Fixture) -> Need:
+    """A feed that the chip takes for a load would release overcharge early, and hold an over-current."""
+    gentle = fixture.feed_ratio * expect(part, "VCU").high < 0.7 * first_trip_level(part)
+    return need(
+        "a smaller feed_ratio, since this part would take the feed for a load",
+        "更小的 feed_ratio（该型号会把馈电误认为负载）",
+        lambda setup: gentle or not setup.feed,
+    )
 
 
 def _is_quiet(setup: Setup) -> bool:

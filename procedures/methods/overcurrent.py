@@ -10,6 +10,7 @@ from procedures.methods.common import (
     CURRENT_RESOLUTION,
     RESOLUTION,
     Threshold,
+    amount,
     conclude,
     condition_note,
     never_switched,
@@ -26,10 +27,10 @@ from procedures.methods.stages import (
     stage_of,
     window,
 )
-from procedures.results import Reading
+from procedures.results import ChipFault, Reading
 from procedures.rig.context import not_delivered
 from procedures.rig.power import HOLDING_CURRENT
-from procedures.rig.pulses import METERED_WIDTH, Shot, edge_time, fet_ohms, meter_pulse, shoot
+from procedures.rig.pulses import METERED_WIDTH, ZERO_ERROR, Shot, fet_ohms, meter_pulse, shoot
 from procedures.rig.rig import Rig
 from procedures.rig.sense import PulsedSense
 from procedures.search import Hunt, Search, Sweep
@@ -38,31 +39,49 @@ from procedures.uncertainty import Estimate, within
 _LEAST_SENSE = 0.01
 # A metered pulse stays this far under the threshold, since a trip would overload the meter.
 _METERED_SHARE = 0.95
-_CLEARLY_BELOW = 0.95
 
 
 def trip_threshold(rig: Rig, row: Row) -> Reading:
     stage = stage_of(rig.part, row.base)
     assert stage
-    return threshold(rig, stage)[0].reading(row)
+    return threshold(rig, stage).reading(row)
 
 
-def threshold(rig: Rig, stage: Stage) -> tuple[Threshold, Shot | None]:
-    """A stage's threshold, and the lowest pulse that tripped it if it was found by pulses."""
+def threshold(rig: Rig, stage: Stage) -> Threshold:
+    """It also leaves a hint of the stage's delay."""
 
-    def find() -> tuple[Threshold, Shot | None]:
+    def find() -> Threshold:
         if stage.slower:
             threshold(rig, stage.slower)
         wanted = conditions(rig.part, stage.threshold).cell
         note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
         # Negative pulses need the bias moved for each, which is no quicker than a steady level.
         pulsed = rig.power or (stage.sign > 0 and can_pulse(rig, stage))
-        found = _by_pulses(rig, stage, note) if pulsed else (_by_levels(rig, stage, note), None)
-        rig.chip.hints[stage.threshold] = found[0].estimate.value
-        rig.chip.hints[f"{stage.threshold} level"] = found[0].level
+        found = (_by_pulses if pulsed else _by_levels)(rig, stage, note)
+        rig.chip.hints[stage.threshold] = found.estimate.value
+        rig.chip.hints[f"{stage.threshold} level"] = found.level
         return found
 
     return rig.chip.once(stage.threshold, find)
+
+
+def clear_levels(rig: Rig, stage: Stage) -> tuple[float, float]:
+    """Levels that are past a stage's threshold from the start of a pulse: well past, and just past.
+
+    The first may reach a faster stage, unless they are in amperes. Those lie close, and warming can bring
+    the faster one on late enough to pass for the slower, so it is kept well clear.
+    """
+    found = threshold(rig, stage)
+    just = 1.015 * (found.estimate.value + found.estimate.expanded if stage.in_amperes else found.level)
+    if stage.in_amperes and (faster := faster_than(rig.part, stage)):
+        return max(min(1.2 * just, 0.9 * rig.chip.hints.get(faster.threshold, 0.0)), just), just
+    return 1.2 * just, just
+
+
+def latching_level(rig: Rig, stage: Stage) -> float:
+    """A level that stays past the threshold even once the tripped chip pulls its sense pin down."""
+    divider = 1 + rig.context.fixture.sense_resistor / expect(rig.part, "RVMS").low
+    return 1.25 * divider * threshold(rig, stage).level
 
 
 def can_pulse(rig: Rig, stage: Stage) -> bool:
@@ -113,45 +132,69 @@ def _time_to_trip(rig: Rig, stage: Stage) -> float:
     raise never_switched(reach, "V", stated, stage.sign > 0)
 
 
-def _by_pulses(rig: Rig, stage: Stage, note: Text) -> tuple[Threshold, Shot]:
+def _by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
     """Search on the height of pulses that outlast this stage's delay, but not a slower stage's."""
     first = scout(rig, stage)
     assert first.trip_after is not None
-    width = 1.12 * first.trip_after + edge_time(rig, first.level) + 12 * first.interval
-    if rig.search is not Search.FAST or not is_own_trip(rig.part, stage, first):
-        width = max(width, nominal_width(rig, stage, first.level))
-    width = min(width, longest(rig, stage, first.level))
-    shots: dict[float, Shot] = {}
+    own, most = is_own_trip(rig.part, stage, first), longest(rig, stage, first.level)
+    whole = min(max(nominal_width(rig, stage, first.level), 1.3 * first.trip_after), most)
+    width, shots = whole, {}
 
-    def attempt(level: float) -> tuple[bool, None]:
-        shots[level] = shot = shoot(rig, level, width, stage.gate)
-        return shot.trip is not None, None
+    def search() -> Hunt:
+        def attempt(level: float) -> tuple[bool, None]:
+            shots[level] = shoot(rig, level, width, stage.gate)
+            return shots[level].trip is not None, None
 
-    hunt = rig.hunt(_sweep(rig, stage, width))
-    hunt.run(attempt)
-    own = is_own_trip(rig.part, stage, first)
-    whole = nominal_width(rig, stage, first.level)
-    if stage.in_amperes and faster_than(rig.part, stage) and hunt.found and width < whole:
-        # Warming can bring a faster stage on late enough to pass for this one, and so cut the pulses short.
-        below = shoot(rig, round(_CLEARLY_BELOW * hunt.quiet_level, 3), whole, stage.gate)
-        if below.trip is not None:
-            width, own, hunt = whole, False, rig.hunt(_sweep(rig, stage, whole))
-            hunt.run(attempt)
+        hunt = rig.hunt(_sweep(rig, stage, width))
+        hunt.run(attempt)
+        return hunt
+
+    # A trip in amperes moves as the FET warms, so its pulses are kept as short as this chip allows.
+    if stage.in_amperes and own and rig.search is Search.FAST:
+        width = min(1.05 * first.trip_after + 0.15 * first.ramp + 10 * first.interval, whole)
+    hunt = search()
+    if hunt.found and width < whole:
+        # Too short, if the chip is slower near its threshold, or if the first trip was a faster stage's.
+        warming = RON_PER_KELVIN * rig.chip.heating.rise(hunt.level**2 * fet_ohms(rig), whole)
+        below = round(hunt.quiet_level * (1 - CURRENT_RESOLUTION - 1.5 * warming), 3)
+        if shoot(rig, below, whole, stage.gate).trip is not None:
+            width, own = whole, False
+            hunt = search()
     require_found(hunt)
-    lowest = shots[hunt.switching_level]
-    assert lowest.trip_after is not None
-    rig.chip.hints[stage.delay] = min(first.trip_after, lowest.trip_after) if own else lowest.trip_after
+
+    took = first.trip_after
+    if not own or (stage.in_amperes and faster_than(rig.part, stage)):
+        warming = (
+            RON_PER_KELVIN * rig.chip.heating.rise(hunt.level**2 * fet_ohms(rig), width) if rig.power else 0
+        )
+        clear = shoot(rig, min(hunt.level * (1.02 + warming), first.level), whole, stage.gate)
+        took = clear.trip_after or took
+        _require_own_stage(rig, stage, clear, whole)
+    rig.chip.hints[stage.delay] = took
     if rig.power is None:
-        return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note), lowest
+        return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note)
 
     # A chip trips if it is past its threshold one delay before the pulse ends, so that warmth counts.
-    watts = hunt.level**2 * fet_ohms(rig)
-    earlier = (lowest.warmth + shots[hunt.quiet_level].warmth) / 2
-    rise = earlier + rig.chip.heating.rise(watts, width - rig.chip.hints[stage.delay])
+    # A short timer that started early needs it only at the very end.
+    earlier = (shots[hunt.switching_level].warmth + shots[hunt.quiet_level].warmth) / 2
+    least, latest = width - took, width - (first.ramp if stage.delay == "TSHORT" else took)
+    rises = [earlier + rig.chip.heating.rise(hunt.level**2 * fet_ohms(rig), at) for at in (least, latest)]
     if stage.in_amperes:
-        return conclude(hunt, _amperes(rig, hunt, rise), note), lowest
-    volts = _fet_volts(rig, hunt, rise)
-    return Threshold(hunt.level, volts, hunt.evidence("V", volts.value / hunt.level), note), lowest
+        return conclude(hunt, _amperes(rig, hunt, *rises), note)
+    volts = _fet_volts(rig, hunt, rises[0])
+    return Threshold(hunt.level, volts, hunt.evidence("V", volts.value / hunt.level), note)
+
+
+def _require_own_stage(rig: Rig, stage: Stage, shot: Shot, width: float) -> None:
+    """Stages in amperes have overlapping limits, so the next one's current could pass for this one's."""
+    faster = faster_than(rig.part, stage)
+    if stage.in_amperes and faster and (shot.trip_after or width) < expect(rig.part, faster.delay).high:
+        longest_pulse, level = amount(width, "s"), amount(shot.level, "A")
+        raise ChipFault(
+            f"This stage did not trip within {longest_pulse}. That at {level} has the next stage's delay.",
+            f"本级在 {longest_pulse} 内未动作；{level} 时的动作具有下一级的延时。",
+            shot.evidence(),
+        )
 
 
 def _sweep(rig: Rig, stage: Stage, width: float) -> Sweep:
@@ -179,20 +222,21 @@ def _sense_level(rig: Rig, level: float) -> Estimate:
 
 
 def _plausible(rig: Rig, metered: Estimate, expected: float) -> Estimate:
-    if abs(metered.value / expected - 1) > 0.1:
+    if abs(metered.value - expected) > 0.1 * abs(expected) + ZERO_ERROR:
         raise not_delivered(
             "The sense meter", expected, metered.value, rig.setup.load or rig.setup.sense_generator
         )
     return metered
 
 
-def _amperes(rig: Rig, hunt: Hunt, rise: float) -> Estimate:
+def _amperes(rig: Rig, hunt: Hunt, least_rise: float, most_rise: float) -> Estimate:
     """A warm FET trips early, unless the chip compensates. No datasheet says, so half is corrected."""
     assert rig.power
     accuracy = rig.power.load.spec.accuracy
     current = hunt.estimate(lambda level: Estimate(level, {"load": within(accuracy.at(level))}))
-    half = current.value * RON_PER_KELVIN * rise / 2
-    return current.plus(half, {"self-heating": within(half * (1 + MODEL_ERROR))})
+    half = current.value * RON_PER_KELVIN * (least_rise + most_rise) / 4
+    most = current.value * RON_PER_KELVIN * most_rise * (1 + MODEL_ERROR / 2)
+    return current.plus(half, {"self-heating": within(most - half)})
 
 
 def _fet_volts(rig: Rig, hunt: Hunt, rise: float) -> Estimate:

@@ -4,18 +4,16 @@ import math
 
 from instruments import InstrumentError, Trace
 from procedures.datasheets import Row, Text
-from procedures.edges import capture_evidence, find_edge, level_between
+from procedures.edges import capture_evidence, find_edge
 from procedures.expectations import conditions, expect, nominal_wait
 from procedures.methods.common import amount, condition_note, delay_reading
-from procedures.methods.overcurrent import threshold
+from procedures.methods.overcurrent import clear_levels, latching_level, threshold
 from procedures.methods.stages import Stage, furthest, longest, nominal_width, scout, stage_of, stages
 from procedures.results import ChipFault, OutOfReach, Reading
 from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
 from procedures.rig.rig import Rig
 from procedures.uncertainty import Estimate, within
 
-# Heights to time a delay at, as multiples of the threshold. The lower are for stages that lie close.
-_OVERDRIVES = (1.25, 1.08, 1.02)
 _FEWEST_SAMPLES = 150
 # How far a real edge may stray from the straight line through its two marks, as a share of its length.
 _EDGE_BEND = 0.1
@@ -31,21 +29,21 @@ def trip_delay(rig: Rig, row: Row) -> Reading:
     assert stage
     if rig.power and stage.slower and not stage.in_amperes:
         return _short_delay_at_full_current(rig, row, stage)
-    found, lowest = threshold(rig, stage)
+    found = threshold(rig, stage)
     wanted = conditions(rig.part, stage.delay).cell
     note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
-    shot = _timed_shot(rig, stage, found.level, lowest)
+    shot = _timed_shot(rig, stage)
     return _reading(rig, row, stage, shot, found.level, note)
 
 
 def release_delay(rig: Rig, row: Row) -> Reading:
     """From VM falling back through the first stage's threshold to the switch closing again."""
     stage = stages(rig.part)[0]
-    found, _ = threshold(rig, stage)
+    level = latching_level(rig, stage)
     watch = nominal_wait(rig.part, "TDIPR")
     for _ in range(3):
         rig.begin(pulsing=True)
-        level, width = 1.25 * found.level, 1.3 * rig.chip.hints[stage.delay]
+        width = 1.3 * rig.chip.hints[stage.delay]
         release = _release_from_load if rig.power else _release_after_pulse
         shot, start, end = release(rig, stage, level, width, watch)
         evidence = capture_evidence(shot, start, end)
@@ -61,8 +59,8 @@ def release_delay(rig: Rig, row: Row) -> Reading:
     )
 
 
-def _timed_shot(rig: Rig, stage: Stage, level: float, lowest: Shot | None) -> Shot:
-    expected = (lowest and lowest.trip_after) or rig.chip.hints[stage.delay]
+def _timed_shot(rig: Rig, stage: Stage) -> Shot:
+    expected = rig.chip.hints[stage.delay]
 
     def serves(shot: Shot) -> bool:
         """Whether it was this stage that tripped, clear of its threshold, and the capture is fine enough."""
@@ -73,15 +71,13 @@ def _timed_shot(rig: Rig, stage: Stage, level: float, lowest: Shot | None) -> Sh
             and took > _FEWEST_SAMPLES * shot.interval
         )
 
-    first = scout(rig, stage)
-    if first.cell == rig.home and 1.1 < first.level / level < 2 and serves(first):
-        return first
-    shot = first
-    for overdrive in _OVERDRIVES:
-        width = min(
-            1.3 * expected + edge_time(rig, level * overdrive), longest(rig, stage, level * overdrive)
-        )
-        height = math.copysign(min(abs(level) * overdrive, abs(furthest(rig, stage, width))), level)
+    levels, shot = clear_levels(rig, stage), scout(rig, stage)
+    reusable = not stage.in_amperes and shot.cell == rig.home and 1.1 < shot.level / levels[1] < 2
+    if reusable and serves(shot):
+        return shot
+    for level in dict.fromkeys(levels):
+        width = min(1.3 * expected + edge_time(rig, level), longest(rig, stage, level))
+        height = math.copysign(min(abs(level), abs(furthest(rig, stage, width))), level)
         shot = shoot(rig, height, width, stage.gate)
         if shot.trip is None:
             shot = shoot(rig, height, longest(rig, stage, height), stage.gate)
@@ -99,7 +95,7 @@ def _reading(rig: Rig, row: Row, stage: Stage, shot: Shot, level: float, note: T
     start, share = shot.passes(level), level / shot.level
     terms = {
         "sample interval": shot.interval * math.sqrt(2 / 12 + (share - 0.5) ** 2),
-        "edge": within(_EDGE_BEND * shot.ramp),
+        "edge": within(shot.ramp * (_EDGE_BEND if shot.edge_is_resolved else 0.5)),
     }
     if stage.delay == "TSHORT" and stage.slower:
         start, terms = _short_timer_start(rig, stage, shot, start, terms)
@@ -117,7 +113,7 @@ def _short_timer_start(
     """
     first = rig.chip.hints[f"{stages(rig.part)[0].threshold} level"]
     earliest = shot.passes(first)
-    if rig.power and shot.ramp and shot.trip is not None:
+    if rig.power and shot.edge_is_resolved and shot.trip is not None:
         rig.power.slew_limit = (shot.level - shot.floor) / shot.ramp / _SLOWER_EDGE
         try:
             width = min(shot.width + _SLOWER_EDGE * shot.ramp, longest(rig, stage, shot.level))
@@ -133,11 +129,13 @@ def _short_timer_start(
             leverage = shot.ramp / (slow.ramp - shot.ramp)
             later = (slow.trip - slow.passes(first)) - (shot.trip - earliest)
             shift = min(max(leverage * later, 0.0), latest - earliest)
-            if stage.in_amperes:
+            share = shift / (latest - earliest) if latest > earliest else 0.0
+            if stage.in_amperes and abs(share - 0.5) > 0.25:
                 # Both thresholds are known, so the shift has only to choose between them.
-                return latest if shift > (latest - earliest) / 2 else earliest, terms
+                return latest if share > 0.5 else earliest, terms
             doubt = math.hypot((1 + 2 * leverage) * slow.interval, _LEVERAGE_ERROR * shift)
-            return earliest + shift, terms | {"timer start": doubt}
+            if not stage.in_amperes:
+                return earliest + shift, terms | {"timer start": doubt}
     half = (latest - earliest) / 2
     return earliest + half, terms | {"timer start": within(half)}
 
@@ -158,6 +156,16 @@ def _short_delay_at_full_current(rig: Rig, row: Row, stage: Stage) -> Reading:
                 return _reading(rig, row, stage, shot, level, note)
             break
     amperes, volts = amount(level, "A"), amount(level * fet_ohms(rig), "V")
+    if shot.trip is None and row.limits.max and shot.width > row.limits.max + shot.ramp:
+        reached, short = level * fet_ohms(rig), rig.chip.value_of(stage.threshold)
+        # The bank sags by some per cent over so long a pulse.
+        if reached > 1.05 * (expect(rig.part, stage.threshold).high if short is None else short):
+            held = amount(shot.width, "s")
+            raise ChipFault(
+                f"It did not trip in {held} at {volts}, which is past its VSHORT.",
+                f"VM 为 {volts}（已超过其 VSHORT）并持续 {held} 仍未动作。",
+                shot.evidence(),
+            )
     raise OutOfReach(
         f"The highest safe pulse, {amperes}, makes {volts}, which is not clearly past this chip's VSHORT.",
         f"最大安全脉冲 {amperes} 仅产生 {volts}，未能明显超过该芯片的 VSHORT。",
@@ -171,12 +179,12 @@ _Release = tuple[dict[str, Trace], float, float | None]
 def _release_after_pulse(rig: Rig, stage: Stage, level: float, width: float, watch: float) -> _Release:
     shot = shoot(rig, level, width, stage.gate, watch=width + watch)
     stimulus = shot.traces["VM"]
-    start = find_edge(
-        stimulus, float(stimulus.volts[:10].mean()) + level / 2, rising=False, after=shot.marks[1]
-    )
-    if shot.trip is None or start is None:
-        raise InstrumentError(f"The chip did not trip again at {level:.3g} V. Check the socket's contacts.")
-    return shot.traces, start, find_edge(shot.traces["OD"], rig.cells.total / 2, rising=True, after=shot.trip)
+    crossing = float(stimulus.volts[:10].mean()) + threshold(rig, stage).level
+    start = find_edge(stimulus, crossing, rising=False, after=shot.marks[1])
+    end = find_edge(shot.traces["OD"], rig.cells.total / 2, rising=True, after=shot.trip or 0.0)
+    if shot.trip is None or start is None or (end is not None and end < start - 2 * shot.interval):
+        raise InstrumentError(f"The chip did not stay tripped at {level:.3g} V. Check the socket's contacts.")
+    return shot.traces, start, end
 
 
 def _release_from_load(rig: Rig, stage: Stage, level: float, width: float, watch: float) -> _Release:
@@ -184,20 +192,16 @@ def _release_from_load(rig: Rig, stage: Stage, level: float, width: float, watch
     power, probe, ohms = rig.power, rig.setup.sense_probe, fet_ohms(rig)
     assert power
     assert probe
-    crossing = level / 1.25 * ohms
+    crossing = threshold(rig, stage).level * ohms
     rig.disturb()
     power.arm(level, width, ohms)
     power.fire(rig.chip.heating)
     rig.timeline.busy_for(power.reaction + width)
     rig.context.show(probe, -0.1 * crossing, 1.3 * crossing)
     (trace,) = rig.capture((probe,), (crossing, False), (0.1 * watch, 1.2 * watch), power.release)
-    start = find_edge(trace, crossing, rising=False)
-    fed = (
-        None
-        if start is None
-        else level_between(trace, start + 2 * trace.interval, start + 12 * trace.interval)
-    )
-    if start is None or fed is None:
+    if (start := find_edge(trace, crossing, rising=False)) is None:
         raise InstrumentError(f"{probe} does not show VM falling when the load goes off.")
-    end = find_edge(trace, fed - 0.5 * rig.switches.feed_voltage(), rising=False, after=start)
-    return {"VM": trace}, start, end
+    # However slowly the load's own capacitance lets VM fall, it stays above the feed until the FETs close.
+    closed = float(trace.volts[-20:].mean())
+    end = find_edge(trace, closed + 0.45 * rig.switches.feed_voltage(), rising=False, after=start)
+    return {"VM": trace}, start, end if closed < 0.6 * rig.switches.feed_voltage() else None

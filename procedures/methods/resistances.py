@@ -1,7 +1,7 @@
 """The FETs' on-resistance, and the resistors that pull the sense pin up and down."""
 
 from procedures.datasheets import Row
-from procedures.expectations import expect, nominal_wait
+from procedures.expectations import expect, first_trip_level, nominal_wait
 from procedures.heating import MODEL_ERROR, RON_PER_KELVIN
 from procedures.methods.common import amount, never_switched
 from procedures.methods.currents import overdischarge, read_source_current, read_supply_current
@@ -28,7 +28,9 @@ def on_resistance(rig: Rig, row: Row) -> Reading:
         raise OutOfReach(
             f"This chip is off at {cell}, where it is specified.", f"该芯片在规定的 {cell} 下已关断。"
         )
-    amperes, rough = row.conditions.current or 1.0, fet_ohms(rig)
+    rough = fet_ohms(rig)
+    # Less than the stated current if that would trip the chip.
+    amperes = round(min(row.conditions.current or 1.0, 0.7 * first_trip_level(rig.part, rough) / rough), 3)
     volts, earlier = meter_pulse(rig, amperes, rough, fine=True)
     current = Estimate(amperes, {"load": within(rig.power.load.spec.accuracy.at(amperes))})
     ohms = volts.times(rig.power.sign).over(current)

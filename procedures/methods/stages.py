@@ -72,13 +72,14 @@ def furthest(rig: Rig, stage: Stage, width: float) -> float:
 
 def longest(rig: Rig, stage: Stage, level: float) -> float:
     """The longest pulse that is safe, and that no slower stage can answer."""
-    bounds = [min(20 * nominal_wait(rig.part, stage.delay), _LONGEST_WATCH)]
+    nominal = nominal_wait(rig.part, stage.delay) + edge_time(rig, level)
+    bounds = [max(min(20 * nominal, _LONGEST_WATCH), 2 * nominal)]
     if stage.slower:
         bounds.append(_SHARE_OF_SLOWER_DELAY * rig.chip.hints[stage.slower.delay])
     if rig.power:
         bounds.append(rig.power.longest(level, fet_ohms(rig)))
         if rig.part.ratings.pulse_current is None:
-            bounds.append(2 * expect(rig.part, stage.delay).centre + edge_time(rig, level))
+            bounds.append(max(2 * expect(rig.part, stage.delay).centre + edge_time(rig, level), nominal))
     return min(bounds)
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 from procedures.datasheets import Ratings
 from procedures.heating import Heating
-from procedures.results import NoValue
+from procedures.results import NoValue, Prerequisite
 
 _Finding = TypeVar("_Finding")
 _Snapshot = tuple[dict[str, Any], dict[str, float]]
@@ -18,6 +18,7 @@ class ChipMemory:
         """Roughly where thresholds and delays are, as the sources are set. Good in any setup."""
         self.wanted: frozenset[str] = frozenset()
         """The parameters that are still to be measured in this setup."""
+        self.asked_for: set[str] = set()
         self.has_worked = False
         """Whether it has been seen in its normal state."""
         self._findings: dict[str, Any] = {}
@@ -32,6 +33,12 @@ class ChipMemory:
         if isinstance(finding := self._findings[key], NoValue):
             raise finding
         return cast(_Finding, finding)
+
+    def value_of(self, base: str) -> float | None:
+        """A parameter's value, or None if it cannot be had. The first call has it measured."""
+        if base not in self.hints and base not in self.asked_for:
+            raise Prerequisite(base)
+        return self.hints.get(base)
 
     def change_setup(self) -> None:
         """Findings carry the uncertainty of the setup that made them, so only the hints go on."""

@@ -14,7 +14,7 @@ class Timeline:
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self._ready = 0.0
+        self._ready = self._drained = 0.0
 
     @property
     def ready(self) -> float:
@@ -22,6 +22,13 @@ class Timeline:
 
     def busy_for(self, seconds: float) -> None:
         self._ready = max(self._ready, self.clock.now() + seconds)
+
+    def draining_for(self, seconds: float) -> None:
+        """For a fall that the chip cannot see, and that only `drain` waits for."""
+        self._drained = max(self._drained, self.clock.now() + seconds)
+
+    def drain(self) -> None:
+        self.clock.sleep(max(self._ready, self._drained) - self.clock.now())
 
     def settle(self, then: float = 0.0) -> None:
         """Wait until all has been steady for `then` seconds."""
@@ -65,12 +72,10 @@ class Output:
         self.on = True
 
     def off(self, *, reaches_chip: bool = True) -> None:
-        """Its fall is waited for only if the chip can see it."""
         self.source.switch(False)
         if self.on:
-            self._timeline.busy_for(
-                self.source.spec.reaction + (self.edge(rising=False) if reaches_chip else 0.0)
-            )
+            wait = self._timeline.busy_for if reaches_chip else self._timeline.draining_for
+            wait(self.source.spec.reaction + self.edge(rising=False))
         self.on, self.level = False, 0.0
 
     def estimate(self, volts: float) -> Estimate:

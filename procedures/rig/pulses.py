@@ -20,6 +20,8 @@ from procedures.uncertainty import Estimate, within
 _SCALE_RATIO = 1.5
 _LOWER_MARK, _UPPER_MARK = 0.25, 0.6
 METERED_WIDTH = 0.008
+ZERO_ERROR = 0.012
+"""The most that a source's own offset adds to a pulse on the sense pin."""
 # The most that the commands between starting a burst and the pulse itself should take.
 _BURST_SLACK = 0.12
 
@@ -49,10 +51,15 @@ class Shot:
         return None if self.trip is None else self.trip - self.passes(self.floor)
 
     @property
+    def edge_is_resolved(self) -> bool:
+        """Marks that are under a sample apart show little but where the samples fell."""
+        return self.marks[1] - self.marks[0] > self.interval
+
+    @property
     def ramp(self) -> float:
-        """How long the whole edge took. Marks under a sample apart show only where the samples fell."""
-        lower, upper = self.marks
-        return (upper - lower) / (_UPPER_MARK - _LOWER_MARK) if upper - lower > self.interval else 0.0
+        """How long the whole edge took. If that is not resolved, the middle of what it may be."""
+        apparent = (self.marks[1] - self.marks[0]) / (_UPPER_MARK - _LOWER_MARK)
+        return apparent if self.edge_is_resolved else apparent / 2
 
     def passes(self, level: float) -> float:
         """When the edge passed a level. A load's and a generator's edges are straight."""
@@ -121,14 +128,11 @@ def meter_pulse(
     flat = burst.volts[inside[1:-1]]
     if len(flat) < 2 or inside[-1] - inside[0] >= len(inside) or inside[-1] == len(swing) - 1:
         raise InstrumentError(f"{rig.setup.sense_meter} did not catch the pulse. Check that it is on VM.")
-    value, noise = (
-        float(flat.mean()),
-        float(np.std(np.diff(burst.volts[swing < 0.1 * swing.max()]))) / math.sqrt(2),
-    )
-    terms = {
-        "meter": within(burst.accuracy.at(value) + burst.step / 2),
-        "noise": noise / math.sqrt(len(flat)),
-    }
+    value, rest = float(flat.mean()), burst.volts[swing < 0.1 * swing.max()]
+    # Averaging thins the noise from sample to sample, but not the hum, which is slower than the pulse.
+    white = float(np.var(np.diff(rest))) / 2
+    noise = math.sqrt(white / len(flat) + max(float(np.var(rest)) - white, 0.0))
+    terms = {"meter": within(burst.accuracy.at(value) + burst.step / 2), "noise": noise}
     return Estimate(value, terms), warmth
 
 
@@ -194,12 +198,13 @@ def _through_fets(rig: Rig, level: float, width: float, watch: float) -> Shot:
     # One trace shows both edges: VM follows the current, then leaps to the loop's voltage.
     plateau, sign = level * ohms, power.sign
     top = _full_scale(plateau)
+    trigger = max(0.35 * top, 0.5 * (plateau + HOLDING_CURRENT * ohms) if level < 1 else 0.0)
     opened = min(2.2 * top, (1.1 * plateau + power.voltage) / 2)
     rig.context.show(probe, *sorted((-0.2 * top * sign, min(3 * top, power.voltage + 0.3) * sign)))
     power.wait_until_ready(rig.chip.heating)
     warmth = rig.chip.heating.left_over(rig.clock.now())
     (trace,) = rig.capture(
-        (probe,), (0.35 * top * sign, sign > 0), _window(rig, level, width, watch), lambda: _fire(rig)
+        (probe,), (trigger * sign, sign > 0), _window(rig, level, width, watch), lambda: _fire(rig)
     )
     trip = find_edge(trace, opened * sign, rising=sign > 0)
     marks = _mark_edge(rig, trace, level, (level - HOLDING_CURRENT) * ohms * sign, width, trip)
@@ -221,7 +226,8 @@ def _mark_edge(
     if (plateau := level_between(trace, began + edge, end)) is not None:
         # With no meter, the FETs' resistance is only the datasheet's, and says little about the current.
         checked = rig.power is None or rig.setup.sense_meter
-        if checked and not 0.85 < (plateau - base) / swing < 1.3:
+        slack = 0.0 if rig.power else ZERO_ERROR / abs(swing)
+        if checked and not 0.85 - slack < (plateau - base) / swing < 1.3 + slack:
             raise not_delivered(
                 "The pulse on VM", swing, plateau - base, rig.setup.load or rig.setup.sense_generator
             )

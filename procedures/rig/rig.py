@@ -58,7 +58,7 @@ class Rig:
         """Everything off, the sense side first, and read back."""
         self._sense_side_off()
         self.cells.off()
-        self.timeline.settle()
+        self.timeline.drain()
         self._prepared = self._known_normal = False
         instruments = self.context.instruments
         for channel in (*self.setup.sense_side, *self.setup.cells):

@@ -107,8 +107,8 @@ class LoopSense(PulsedSense):
         self._loop, self._load, self._supply = loop, context.load(load), context.output(supply)
         bias = context.setup.bias
         self._bias = context.output(bias, loop.bias_resistor + loop.shunt) if bias else None
-        self._share = loop.shunt / (loop.shunt + loop.bias_resistor + _LEADS) if bias else 0.0
-        self._ohms = loop.shunt * (1 - self._share)
+        self.bias_share = loop.shunt / (loop.shunt + loop.bias_resistor + _LEADS) if bias else 0.0
+        self._ohms = loop.shunt * (1 - self.bias_share)
         self._amperes: float | None = None
 
     @property
@@ -134,7 +134,7 @@ class LoopSense(PulsedSense):
 
     def step(self, wanted: float) -> float:
         if wanted < 0 and self._bias:
-            return -self._bias.step(-wanted / self._share) * self._share
+            return -self._bias.step(-wanted / self.bias_share) * self.bias_share
         resolution = self._load.spec.resolution * self._ohms
         return max(round(wanted / resolution), 1) * resolution
 
@@ -160,13 +160,15 @@ class LoopSense(PulsedSense):
         tolerance = within(self._loop.tolerance * volts)
         if volts < 0 and self._bias:
             # The bias is calibrated through its divider.
-            terms = {} if self._bias.calibrated else {"shunt": math.sqrt(2) * (1 - self._share) * tolerance}
-            return self._bias.estimate(-volts / self._share).times(-self._share).plus(0.0, terms)
+            terms = (
+                {} if self._bias.calibrated else {"shunt": math.sqrt(2) * (1 - self.bias_share) * tolerance}
+            )
+            return self._bias.estimate(-volts / self.bias_share).times(-self.bias_share).plus(0.0, terms)
         spec, amperes = self._load.spec, volts / self._ohms
         if correction := self._context.corrections.get(str(self._channel)):
             return correction.apply(volts, spec.stability.at(amperes) * self._ohms + _SHUNT_DRIFT * volts)
         # At 0 V a supply can only err upward, which pulls the node down.
-        offset = self._bias.error(0.0) * self._share if self._bias else 0.0
+        offset = self._bias.error(0.0) * self.bias_share if self._bias else 0.0
         load = within(spec.accuracy.at(amperes) * self._ohms)
         return Estimate(volts - offset / 4, {"shunt": tolerance, "load": load, "source": offset / 3})
 
@@ -182,7 +184,7 @@ class LoopSense(PulsedSense):
 
     def _set_bias(self, volts: float) -> None:
         if self._bias:
-            self._bias.move(abs(volts) / self._share)
+            self._bias.move(abs(volts) / self.bias_share)
 
     def _most_bias(self) -> float:
         if self._bias is None:
@@ -194,7 +196,7 @@ class LoopSense(PulsedSense):
     def _span(self) -> tuple[float, float]:
         headroom = self._loop.voltage / (self._ohms + self._load.spec.min_resistance + 2 * _LEADS)
         amperes = min(0.95 * headroom, 0.95 * self._supply.source.spec.max_current)
-        return -0.99 * self._most_bias() * self._share, min(amperes * self._ohms, _HIGHEST)
+        return -0.99 * self._most_bias() * self.bias_share, min(amperes * self._ohms, _HIGHEST)
 
 
 class _Direct(SenseDrive):

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from enum import Enum
 
 from instruments import Sample, Trigger
+from procedures.expectations import first_trip_level
 from procedures.rig.cells import Cells
 from procedures.rig.context import Context
 from procedures.rig.sense import SenseDrive, SmuSense
 from procedures.wiring import Channel, Probe, Setup
 
+# Too small to pass for a load or a charger, yet it drives a source meter into its limit through a FET.
 FEELER = 0.03
-"""Too small to pass for a load or a charger, yet it drives any source meter into its limit through a FET."""
-
 _FEED_SCREEN = (-0.01, 0.06)
 _LOWEST_GATE = -1.8
 _GLIMPSE = 1e-3
@@ -43,6 +43,7 @@ class Switches:
         setup = context.setup
         self.drain = context.output(setup.drain_smu) if setup.drain_smu else None
         self._feed_zero = 0.0
+        self._feeler = min(FEELER, round(0.5 * first_trip_level(context.part), 3))
         seen = [gate for gate in Gate if can_see(context.part.switch, setup, gate)]
         self.visible = seen if context.part.switch == "external" else seen[:1]
         """The gates to look at in order to know that the chip is in its normal state."""
@@ -62,14 +63,14 @@ class Switches:
         if setup.feed:
             return abs(self.read_feed()) < 0.35 * self.feed_voltage()
         if isinstance(self._sense, SmuSense):
-            if abs(self._sense.level) < FEELER:
-                self._sense.hold(FEELER)
+            if abs(self._sense.level) < self._feeler:
+                self._sense.hold(self._feeler)
             context.timeline.settle()
             return self._sense.output.source.is_limited()
         assert self.drain
         if not self.drain.on:
             self.drain.source.configure(1.0, 0.01)
-            self.drain.move(FEELER)
+            self.drain.move(self._feeler)
         context.timeline.settle()
         return self.drain.source.is_limited()
 

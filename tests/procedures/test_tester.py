@@ -71,12 +71,20 @@ def test_an_instrument_that_is_missing_is_named():
         ]
 
 
-@pytest.mark.parametrize("part", ["HM5410", "HM5462MR"])
-def test_a_good_chip_that_loses_contact_midway_is_an_error_and_not_a_failure(part):
+@pytest.mark.parametrize(
+    ("part", "only"),
+    [
+        ("HM5410", "VCU,VDL,VDIP"),
+        ("HM5462MR", "VCU,VDL,VDIP"),
+        ("HM5410", "VCU,IDD,IPD"),
+        ("HM5462MR", "VCU,IDSS,BVDS"),
+    ],
+)
+def test_a_chip_that_loses_contact_midway_neither_passes_nor_fails(part, only):
     statuses = []
 
     def pull_it_out_after_one_reading():
-        with trial(part, only="VCU,VDL,VDIP") as bench:
+        with trial(part, only=only) as bench:
             (a_pass,) = bench.plan.passes
             bench.instruments["handler"].load("1")
             bench.tester.check_contact(a_pass)

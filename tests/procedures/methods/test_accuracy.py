@@ -191,3 +191,30 @@ def test_a_faster_stage_that_warming_brings_on_late_is_not_taken_for_this_one():
     assert measure("HM5521AMR", {"IDIP2": 20.25}, only="IDIP2").readings["IDIP2"].value == pytest.approx(
         20.25, rel=0.02
     )
+
+
+@pytest.mark.parametrize("only", ["TSHORT", "VSHORT,TSHORT"])
+def test_a_short_timer_that_is_far_too_slow_fails_although_no_pulse_outlasts_it(only):
+    reading = measure("HM5462MR", {"VSHORT": 0.9, "TSHORT": 0.003}, only=only).readings["TSHORT"]
+    assert reading.status is Status.FAILED
+
+
+def test_a_quick_first_stage_is_not_taken_for_the_second():
+    part = load_part("HM5521AMR")
+    outcome = measure(part, {"TDIP": 0.0035}, only="IDIP,IDIP2,TDIP,TDIP2,GLITCH_IMMUNITY")
+    assert_recovered(part, outcome)
+    assert not failures(part, outcome)
+
+
+def test_a_second_stage_does_not_pass_for_a_first_that_is_too_slow_to_see():
+    reading = measure("HM5521AMR", {"TDIP": 0.02, "IDIP": 4.0, "IDIP2": 10.0}, only="IDIP").readings["IDIP"]
+    assert (reading.status, reading.value) == (Status.FAILED, None)
+
+
+def test_the_sleep_current_is_right_on_a_chip_whose_vdl_is_below_its_test_voltage():
+    assert abs(measure("HM5410", {"VDL": 1.9}, only="IPD").error("IPD")) < 5e-9
+
+
+def test_a_chip_is_not_blamed_for_a_charger_that_did_not_reach_its_level():
+    reading = measure("HM5410", {"VCHA": -1.0}, only="CHARGER_RELEASE").readings["CHARGER_RELEASE"]
+    assert reading.status is Status.PASSED

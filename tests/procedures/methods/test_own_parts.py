@@ -86,8 +86,27 @@ def assert_all_true(outcome):
             "RON": '"60 mΩ ± 20 %"',
             "V0IN": '{ max = "1.2 V" }',
         },
+        {"RVMS": '{ min = "5 kΩ", typ = "6 kΩ", max = "30 kΩ" }', "TDIPR": '"2 ms ± 50 %"', "cells": 2},
+        {"TDIP": '"3 s ± 30 %"', "VDIP": '"20 mV ± 5 mV"'},
+        {
+            "switch": "built-in",
+            **dict.fromkeys(("VDIP", "VSHORT", "TSHORT"), ""),
+            "IDIP": '"0.9 A ± 30 %"',
+            "TDIP": '{ min = "4 ms", typ = "8 ms", max = "20 ms" }',
+            "RON": '"100 mΩ ± 20 %"',
+        },
     ],
-    ids=["microseconds", "hysteresis", "seconds", "small levels", "two cells", "built-in"],
+    ids=[
+        "microseconds",
+        "hysteresis",
+        "seconds",
+        "small levels",
+        "two cells",
+        "built-in",
+        "strong pull-down",
+        "slow and small",
+        "small trip",
+    ],
 )
 def test_a_users_part_is_measured_whole_on_its_default_station(own, rows):
     part = own(**rows)
@@ -124,3 +143,10 @@ def test_built_in_fets_can_be_seen_with_no_meter_at_all():
     setups = {"main": replace(station.setups["main"], cell1_meter=None, sense_meter=None)}
     only = "VCU,VDR,TOD,IDIP,TDIP,OVERCURRENT_RECOVERY"
     assert_all_true(measure("HM5521AMR", only=only, station=replace(station, setups=setups)))
+
+
+def test_a_feed_that_the_part_would_take_for_a_load_is_not_used(own):
+    part = own("built-in", VDIP='"25 mV ± 5 mV"', VSHORT="", TSHORT="", RON='"20 mΩ ± 20 %"')
+    outcome = measure(part, only="VCU,VCR,VDIP")
+    assert set(outcome.readings) == {"VCU", "VCR"}
+    assert_all_true(outcome)
