@@ -20,16 +20,19 @@ def noise(trace: Trace) -> float:
     return max(float(np.sqrt(np.mean(calm**2) / 2)), trace.step / math.sqrt(12))
 
 
-def find_edge(trace: Trace, level: float, *, rising: bool, after: float = -math.inf) -> float | None:
+def find_edge(
+    trace: Trace, level: float, *, rising: bool, after: float = -math.inf, held: int = _HELD
+) -> float | None:
     """When the trace first went from staying on one side of `level` to staying on the other.
 
-    Where noise makes it cross several times, this is midway between the first and the last.
+    Where noise makes it cross several times, this is midway between the first and the last. `held` is how
+    many samples must be past it.
     """
     skipped = 0 if after <= trace.start else math.ceil((after - trace.start) / trace.interval)
     volts = trace.volts[skipped:]
     # One byte a sample, 1 where it is past the level. Searching bytes for a run is far quicker than NumPy.
     past = (volts >= level if rising else volts <= level).tobytes()
-    short_of_it, past_it = b"\0" * _HELD, b"\1" * _HELD
+    short_of_it, past_it = b"\0" * _HELD, b"\1" * held
     if (settled := past.find(short_of_it)) < 0 or (end := past.find(past_it, settled)) < 0:
         return None
     begin = past.rfind(short_of_it, 0, end) + _HELD - 1

@@ -1,4 +1,8 @@
-"""Rigol DS1000Z and MSO1000Z scopes."""
+"""Rigol DS1000Z and MSO1000Z scopes.
+
+The 1200 points of the screen are not 1200 samples. They are the lowest and the highest sample in each of
+its 600 columns, so they zigzag through the noise and place an edge no more finely than a column.
+"""
 
 import re
 
@@ -51,7 +55,7 @@ class RigolDS1000Z(ScpiOscilloscope):
 
     def prepare(self) -> None:
         super().prepare()
-        # The 1200 points of the screen. The whole memory would take half a minute to read.
+        # The whole memory would take half a minute to read.
         self.settings.word(":WAV:MODE {}", "NORM")
         self.settings.number(":WAV:STAR {}", 1)
         self.settings.number(":WAV:STOP {}", 1200)
@@ -73,8 +77,9 @@ class RigolDS1000Z(ScpiOscilloscope):
         # Rigol gives the origin in codes.
         step = preamble.y_increment
         self.check_scaling(channel, vertical, step * _CODES_PER_DIVISION, -preamble.y_origin * step)
-        volts = (codes - preamble.y_origin - preamble.y_reference) * step
-        return Record(preamble.start, preamble.x_increment, volts, step)
+        middles = (codes[:-1:2] + codes[1::2]) / 2
+        volts = (middles - preamble.y_origin - preamble.y_reference) * step
+        return Record(preamble.start + preamble.x_increment / 2, 2 * preamble.x_increment, volts, step)
 
     def _send_slowly(self, command: str) -> None:
         self.link.write(command)

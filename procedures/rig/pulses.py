@@ -180,8 +180,10 @@ def _on_sense_pin(rig: Rig, level: float, width: float, gate: Gate, watch: float
     half = rig.cells.total / 2
     if response.volts[:10].mean() < half:
         return None
-    trip = find_edge(response, half, rising=False)
+    # A tripped chip's own pull-down can release it again, so the gate may be low for only a moment.
+    trip = find_edge(response, half, rising=False, held=2)
     if trip is not None:
+        # The wait for its release counts from now.
         rig.timeline.busy_for(0.0)
     marks = _mark_edge(rig, stimulus, level, level, width, None)
     traces = {"VM": stimulus, gate.value: response}

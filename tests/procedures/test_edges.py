@@ -45,6 +45,11 @@ def test_spikes_are_not_edges():
     assert find_edge(trace([0] * 20 + [5] + [0] * 20 + [2] * 20), 1, rising=True) == 40.5
 
 
+def test_a_brief_dip_is_an_edge_when_asked_for():
+    assert find_edge(trace([4] * 20 + [0, 0] + [4] * 20), 2, rising=False, held=2) == 19.5
+    assert find_edge(trace([4] * 20 + [0] + [4] * 20), 2, rising=False, held=2) is None
+
+
 def test_a_trace_that_starts_past_the_level_has_no_edge():
     assert find_edge(trace([2] * 40), 1, rising=True) is None
 

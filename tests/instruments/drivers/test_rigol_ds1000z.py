@@ -1,5 +1,6 @@
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from instruments import Trigger, open_instrument
@@ -45,6 +46,21 @@ def test_a_forced_trigger_that_is_ignored_is_sent_again():
     bench.driver.set_channel(1, 1.0, 0.0, 1.0)
     assert bench.driver.read_level(1).value == pytest.approx(0.7, abs=0.05)
     assert bench.sent().count(":TFOR") == 2
+
+
+def test_the_lowest_and_highest_sample_of_each_column_become_one_sample():
+    bench = Lone("DS1054Z")
+    bench.driver.set_channel(1, 1.0, -1.0, 1.0)
+    bench.driver.arm(Trigger(1, 0.5, True), 1e-3, 4e-3)
+    now = bench.clock.now()
+    bench.port().feed([(now + 1e-3, 0.0), (now + 1.001e-3, 1.0)])
+    assert bench.driver.wait(1.0)
+    # As a real screen has them: noise of two codes either way, in either order, and an edge in column 200.
+    screen = [125, 129, 129, 125] * 100 + [125, 209] + [205, 209] * 399
+    bench.driver.link.query_block = lambda command: bytes(screen)
+    trace = bench.driver.fetch(1)
+    assert trace.volts / trace.step == pytest.approx(np.repeat([0, 40, 80], [200, 1, 399]))
+    assert trace.interval == pytest.approx(12 * 5e-4 / 600)
 
 
 @pytest.mark.parametrize(
