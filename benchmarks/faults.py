@@ -185,10 +185,14 @@ def rehearse(seed: int, store: Store) -> tuple[Scene, Outcome]:
     return scene, clean
 
 
+def kind_of(seed: int) -> Fault:
+    return list(Fault)[seed % len(Fault)]
+
+
 def trial(seed: int, store: Store) -> tuple[Fault, Outcome, str] | None:
     """None if this seed's kind of fault has no chance in its scene, as a bad block where none is fetched."""
     scene, clean = rehearse(seed // FAULTS_PER_CHIP, store)
-    dice, fault = random.Random(f"fault {seed}"), list(Fault)[seed % len(Fault)]
+    dice, fault = random.Random(f"fault {seed}"), kind_of(seed)
     messages = {n: t.messages_received for n, t in clean.simulation.twins.items() if fault in t.faults}
     for _ in range(_MOST_DRAWS):
         if not any(messages.values()):
@@ -217,6 +221,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--faults", type=int, default=1000, help="how many must strike")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--kind", choices=[fault.value for fault in Fault], help="skip the other kinds")
     parser.add_argument("--verbose", action="store_true", help="show the program's log")
     options = parser.parse_args()
     logging.basicConfig(stream=sys.stdout, level=logging.ERROR, format="%(message)s")
@@ -226,7 +231,8 @@ def main() -> int:
     began, struck, values, seeds = time.perf_counter(), 0, 0, count(options.first)
     with tempfile.TemporaryDirectory() as folder, open_store(Path(folder, "faults.db")) as store:
         while struck < options.faults:
-            if (result := trial(seed := next(seeds), store)) is None:
+            seed = next(seeds)
+            if options.kind not in (None, kind_of(seed).value) or (result := trial(seed, store)) is None:
                 continue
             fault, outcome, story = result
             struck += 1

@@ -1,20 +1,14 @@
 """Who puts chips in the socket: a person or a handler. The socket is dead during every call."""
 
-import logging
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Protocol
 
-from instruments import Clock, Handler, InstrumentError, InstrumentUnreachable
+from bench.running.retries import persist
+from instruments import Clock, Handler, InstrumentError
 from procedures.results import Contact
 from userfiles import InputError
 
-T = TypeVar("T")
-
-_log = logging.getLogger("tripbench")
-
-_ATTEMPTS = 3
-_RETRY_PAUSE = 0.5
 _MOST_UNSEATED_IN_A_ROW = 5
 
 
@@ -138,16 +132,3 @@ class SeatedChip:
                 "This station has no handler, so with no prompts nobody would change its wiring. "
                 "Leave out --no-prompt, or use --only to choose the parameters of one setup."
             )
-
-
-def persist(clock: Clock, action: Callable[[], T]) -> T:
-    """Try a few times something that does no harm when it is done twice."""
-    for attempt in range(1, _ATTEMPTS):
-        try:
-            return action()
-        except InstrumentUnreachable:
-            raise
-        except InstrumentError as error:
-            _log.info("%s Trying again, attempt %d of %d.", error, attempt + 1, _ATTEMPTS)
-            clock.sleep(_RETRY_PAUSE)
-    return action()

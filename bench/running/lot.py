@@ -7,8 +7,9 @@ from functools import partial
 from typing import Protocol
 
 from bench.running.events import ChipFinished, ChipStarted, Listener, ReadingTaken
-from bench.running.feeding import Feeder, Intake, persist
+from bench.running.feeding import Feeder, Intake
 from bench.running.ledger import Chip, Ledger, Stopwatch
+from bench.running.retries import persist
 from instruments import Clock
 from procedures import Pass
 from procedures.datasheets import Text

@@ -3,11 +3,13 @@
 import atexit
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import pyvisa
 
 from bench.running.alarms import raise_alarm
 from bench.running.locks import Claims
+from bench.running.retries import persist
 from bench.running.signals import SignalGuard, guard_signals
 from bench.station import Station
 from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable, RealClock, open_instrument
@@ -52,17 +54,19 @@ class Bench:
         """Open all that can be opened, so that one dead instrument leaves no other one on."""
         failures = {}
         for name, entry in self.station.instruments.items():
+            connect = partial(
+                open_instrument,
+                name,
+                entry.address,
+                manager=manager,
+                clock=self.clock,
+                model=entry.model,
+                timeout=entry.timeout,
+                serial=entry.serial,
+                transcript=transcript,
+            )
             try:
-                self._instruments[name] = open_instrument(
-                    name,
-                    entry.address,
-                    manager=manager,
-                    clock=self.clock,
-                    model=entry.model,
-                    timeout=entry.timeout,
-                    serial=entry.serial,
-                    transcript=transcript,
-                )
+                self._instruments[name] = persist(self.clock, connect)
             except InstrumentError as error:
                 failures[name] = error
         return failures

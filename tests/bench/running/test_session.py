@@ -141,3 +141,12 @@ def test_a_visa_library_that_does_not_load_is_bad_input(desk):
     station = replace(desk.station, instruments={}, visa_library="@no_such_backend")
     with pytest.raises(InputError, match="no_such_backend"):
         switch_off(station)
+
+
+def test_a_stumble_while_an_instrument_is_being_opened_is_tried_again():
+    clock = VirtualClock()
+    simulation = SimulatedBench(load_station("hm5410"), load_part("HM5410"), clock=clock)
+    injection = simulation.twins["relays"].inject(Fault.DROPPED_CONNECTION, 1)
+    with open_bench(simulation.station, manager=simulation.resource_manager(), clock=clock) as bench:
+        assert "CTYP" in injection.message
+        assert "relays" in bench.instruments
