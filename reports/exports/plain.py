@@ -34,8 +34,8 @@ def tables(judgement: Judgement, language: Language) -> dict[str, pd.DataFrame]:
     return {
         "summary": judgement.summary.assign(simulated=simulated),
         "chips": judgement.chips.assign(simulated=simulated),
-        "measurements": noted(judgement.measurements)[[*_MEASUREMENT_COLUMNS, "outlier"]],
-        "readings": noted(judgement.readings)[[*_MEASUREMENT_COLUMNS, "judged", "time"]],
+        "measurements": noted(judgement.measurements)[[*_MEASUREMENT_COLUMNS, "outlier", "contact"]],
+        "readings": noted(judgement.readings)[[*_MEASUREMENT_COLUMNS, "judged", "time", "contact"]],
     }
 
 

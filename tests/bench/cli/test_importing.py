@@ -71,6 +71,16 @@ def test_our_own_measurements_come_back_the_same_and_still_simulated(cli, defaul
     assert [row | {"lot": "ours"} for row in rows("measurements.csv")] == rows("measurements.csv", "ours")
 
 
+@pytest.mark.parametrize("file", ["measurements.csv", "chips.csv", "report.xlsx"])
+def test_an_empty_socket_in_our_own_files_does_not_fill_the_sample(cli, file):
+    write("serial,defect\n" + "".join(f"{number},\n" for number in range(7)) + "gap,empty_socket\n")
+    # The plan is n = 8 with Ac = 1, so a socket that counted as undecided would be accepted.
+    job = "--part HM5410CM --only VCU --lot-size 50 --aql 6.5 --exit-code --format csv,xlsx"
+    assert cli(f"run --lot ours --dry-run --chips sheet.csv {job}").status == 4
+    assert cli(f"import results/ours/{file} --lot L1 {job}").status == 4
+    assert rows("chips.csv") == rows("chips.csv", "ours")
+
+
 def test_the_last_attempt_stands_wherever_the_sheet_lists_it(cli):
     write("serial,attempt,parameter,value,unit\n1,2,VCU,4.28,V\n1,1,VCU,4.5,V\n")
     assert cli(f"{IMPORT} --only VCU").status == 0
