@@ -13,7 +13,7 @@ from bench.station.model import FORMAT, InstrumentEntry, Station
 from bench.station.rules import check_station
 from bench.station.schema import FixtureTable, InstrumentTable, SetupTable, StationTable
 from instruments import SerialSettings
-from procedures.datasheets import Part
+from procedures.datasheets import Part, shipped_parts
 from procedures.expectations import expect
 from procedures.wiring import (
     METER_ROLES,
@@ -47,9 +47,7 @@ def shipped_stations() -> tuple[str, ...]:
 
 def station_file_text(name: str) -> str:
     """A shipped station's file, with its comments."""
-    if name.casefold() not in shipped_stations():
-        raise InputError(f"{quote(name)} is not a shipped station. {advise(name, shipped_stations())}")
-    return (_SHIPPED / f"{name.casefold()}.toml").read_text(encoding="utf-8")
+    return (_SHIPPED / f"{_shipped_name(name)}.toml").read_text(encoding="utf-8")
 
 
 def load_station(station: str | Path) -> Station:
@@ -100,7 +98,18 @@ def parse_station(text: str, name: str, path: Path | None = None) -> Station:
 
 
 def _shipped(name: str) -> Station:
-    return parse_station(station_file_text(name), name.casefold())
+    return parse_station(station_file_text(name), _shipped_name(name))
+
+
+def _shipped_name(name: str) -> str:
+    """A shipped part's name stands for that part's default station."""
+    key = name.casefold()
+    if key in shipped_stations():
+        return key
+    for part in shipped_parts():
+        if part.name.casefold() == key:
+            return default_station(part).name
+    raise InputError(f"{quote(name)} is not a shipped station. {advise(name, shipped_stations())}")
 
 
 def _plain(text: str) -> str:

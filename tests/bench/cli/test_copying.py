@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from bench.station import load_station, shipped_stations
-from procedures.datasheets import load_part
+from bench.station import default_station, load_station, shipped_stations
+from procedures.datasheets import load_part, shipped_parts
 
 
 def test_a_copied_part_loads_as_the_shipped_one(cli):
@@ -18,6 +18,13 @@ def test_every_listed_station_can_be_copied_and_loads(cli):
     for name in names:
         assert cli("copy station", name, f"工位/{name}.toml").status == 0
         assert load_station(f"工位/{name}.toml").fixture == load_station(name).fixture
+
+
+@pytest.mark.parametrize("part", shipped_parts(), ids=lambda part: part.name)
+def test_a_parts_name_stands_for_its_default_station(cli, part):
+    assert cli("copy station", part.name.lower(), "bench.toml").status == 0
+    assert Path("bench.toml").read_text(encoding="utf-8") == default_station(part).text
+    assert load_station(part.name) == default_station(part)
 
 
 @pytest.mark.parametrize("target", ["basic.toml", "."])
