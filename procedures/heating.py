@@ -1,5 +1,7 @@
 """What the pulses so far have done to a built-in FET's temperature, and how long it must rest."""
 
+import math
+
 from procedures.datasheets import Ratings
 
 RON_PER_KELVIN = 0.004
@@ -9,6 +11,8 @@ MODEL_ERROR = 0.5
 _USUAL_THERMAL_RESISTANCE = 250.0
 # A small package's thermal impedance grows about as this power of time, until it is steady.
 _EXPONENT, _STEADY_AFTER = 0.45, 100.0
+# Until the heat has left the die and its pad, it spreads by plain diffusion: as the square root.
+_WITHIN_THE_DIE = 0.01
 _SHARE_OF_RATING = 0.8
 
 
@@ -32,8 +36,8 @@ class Heating:
         )
 
     def rise(self, watts: float, seconds: float) -> float:
-        share: float = min(max(seconds, 0.0) / _STEADY_AFTER, 1.0) ** _EXPONENT
-        return watts * self._resistance * share
+        share: float = min(max(seconds, _WITHIN_THE_DIE) / _STEADY_AFTER, 1.0) ** _EXPONENT
+        return watts * self._resistance * share * math.sqrt(min(max(seconds, 0.0) / _WITHIN_THE_DIE, 1.0))
 
     def rested_at(self, joules: float) -> float:
         """The time from which one more pulse keeps the average over a second under the rating."""

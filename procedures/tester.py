@@ -122,7 +122,7 @@ class Tester:
                 result = work(rig)
                 # A value that was worked out from earlier findings has touched no instrument.
                 if self._clock.now() - began > _NO_MEASUREMENT_IS_QUICKER:
-                    rig.cells.confirm()
+                    rig.confirm()
                     self._verify(rig.setup)
                 return result
             except InstrumentError as error:

@@ -67,6 +67,12 @@ class Rig:
         if self.setup.load and self.context.load(self.setup.load).is_on():
             raise InstrumentError(f"{self.setup.load.instrument} is still on after being switched off.")
 
+    def confirm(self) -> None:
+        """Raise if any supply is at its current limit."""
+        self.cells.confirm()
+        if self.sense:
+            self.sense.confirm()
+
     def hunt(self, sweep: Sweep) -> Hunt:
         return Hunt(sweep, self.search, self._lot)
 

@@ -4,8 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from typing import cast
 
-from instruments import Pulser
+from instruments import InstrumentError, Pulser
 from procedures.rig.context import Context, not_delivered
+from procedures.rig.output import Output
 from procedures.uncertainty import Estimate, within
 from procedures.wiring import Channel, SenseLoop
 
@@ -67,11 +68,22 @@ class SenseDrive(ABC):
         """With a meter, confirm the level and say just what it is."""
         self._context.timeline.settle()
         if self._meter is None:
+            self.confirm()
             return None
         sample = self._meter.read_voltage(1.0 if abs(self.level) < 0.9 else 10.0)
         if abs(sample.value - self.level) > 0.02 + 0.1 * abs(self.level):
             raise not_delivered("The sense meter", self.level, sample.value, self._channel)
         return Estimate.of(sample)
+
+    def confirm(self) -> None:
+        """Raise if a supply that the level rests on is at its current limit."""
+        self._context.timeline.settle()
+        for role, output in self._supplies().items():
+            if output and output.on and output.source.is_limited():
+                raise InstrumentError(f"The {role} supply is at its current limit. Check the sense loop.")
+
+    def _supplies(self) -> dict[str, Output | None]:
+        return {}
 
     def _admit(self, *levels: float) -> None:
         self._context.timeline.settle()
@@ -181,6 +193,9 @@ class LoopSense(PulsedSense):
             self._context.timeline.busy_for(self.reaction)
         self._amperes = amperes
         self._set_bias(min(volts, 0.0))
+
+    def _supplies(self) -> dict[str, Output | None]:
+        return {"loop": self._supply, "bias": self._bias}
 
     def _set_bias(self, volts: float) -> None:
         if self._bias:
