@@ -1,7 +1,7 @@
 """Inject seeded faults into dry runs, and judge what was stored against the simulator's truth.
 
-    python benchmarks/faults.py                 # 1,000 faults
-    python benchmarks/faults.py --first 417 --faults 1 --verbose   # one again, with the program's log
+    python -m benchmarks.faults                 # 1,000 faults
+    python -m benchmarks.faults --first 417 --faults 1 --verbose   # one again, with the program's log
 
 Each fault strikes one instrument at a random message, while one chip is measured on a few parameters. On half
 of the chips, one of those is out of limits or misbehaves. A fault with no chance to strike is drawn again.

@@ -1,6 +1,6 @@
 """Kill `tripbench run` at random moments, resume it each time, and check the store against the truth.
 
-    python benchmarks/kills.py [--kills 50] [--seed 0]
+    python -m benchmarks.kills [--kills 50] [--seed 0]
 
 Half of the kills hit runs on a served bench, whose outputs stay as the dead run left them. The others hit dry
 runs, which spend far more of their time writing to the store. No two chips are alike, so a reading that was
