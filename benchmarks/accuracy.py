@@ -44,6 +44,8 @@ class Result:
     out_of_limits: bool
     """By more than the uncertainty."""
     passed: bool
+    trip_current: float
+    """The true value of a trip in amperes, and otherwise NaN."""
 
 
 def scattered_chip(part: Part, serial: str, dice: random.Random) -> ChipEntry:
@@ -100,6 +102,7 @@ def run_bench(job: tuple[str, str | None, int]) -> list[Result]:
                         else 0.0,
                         out_of_limits=any(margins),
                         passed=judged is Verdict.PASS,
+                        trip_current=outcome.truth[row.name] if row.base in _RISING[1] else np.nan,
                     )
                 )
     return results
@@ -126,6 +129,10 @@ def report(title: str, results: Sequence[Result], *, sharp: bool) -> list[str]:
             missed.append(f"{base}: only {covered} of {len(each)} errors are within U")
         if sharp and (spread > _ERROR_GOALS.get(base, np.inf) or share > 0.25):
             missed.append(f"{base}: not sharp enough")
+    if trips := [one for one in results if np.isfinite(one.error / one.trip_current)]:
+        worst = max(abs(one.error / one.trip_current) for one in trips)
+        over = sorted(round(one.trip_current) for one in trips if abs(one.error) > 0.02 * one.trip_current)
+        print(f"\nOf {len(trips)} trip currents, the worst is out by {worst:.1%}. Over 2 %, in A: {over}")
     bad = [one for one in results if one.out_of_limits]
     false_passes = [one.where for one in bad if one.passed]
     print(f"\n{len(bad)} values were out of limits by more than U; {len(false_passes)} of them passed.")
