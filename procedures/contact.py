@@ -5,7 +5,7 @@ from procedures.methods.currents import read_source_current
 from procedures.results import Contact
 from procedures.rig.context import not_delivered
 from procedures.rig.rig import Rig
-from procedures.rig.sense import SmuSense
+from procedures.rig.sense_direct import SmuSense
 from procedures.rig.switches import Gate
 from procedures.wiring import Fixture, Setup
 

@@ -25,14 +25,12 @@ class Envelope:
 
     def sense_range(self) -> tuple[float, float]:
         """What the sense pin may see with the cells as they are."""
-        return self._ratings.sense_range(self._most_supply)[0], self._ratings.sense_range(self._least_supply)[
-            1
-        ]
+        return self._sense_range(self._least_supply, self._most_supply)
 
     def admit_supply(self, volts: float, error: float) -> None:
         least, most = max(volts - error, 0.0), volts + error
         _require("VDD", most, 0.0, self._ratings.supply_max, "V")
-        low, high = self._ratings.sense_range(most)[0], self._ratings.sense_range(least)[1]
+        low, high = self._sense_range(least, most)
         for levels in self._sense.values():
             for level in levels:
                 _require("VM", level, low, high, "V")
@@ -58,6 +56,9 @@ class Envelope:
 
     def admit_pulse(self, amperes: float, width: float, ohms: float) -> None:
         _require("the FETs", amperes, 0.0, self.highest_pulse(width, ohms) * (1 + 1e-9), "A")
+
+    def _sense_range(self, least_supply: float, most_supply: float) -> tuple[float, float]:
+        return self._ratings.sense_range(most_supply)[0], self._ratings.sense_range(least_supply)[1]
 
 
 def _require(where: str, level: float, low: float, high: float, unit: str) -> None:

@@ -8,6 +8,7 @@ RON_PER_KELVIN = 0.004
 MODEL_ERROR = 0.5
 """The share by which a rise may be wrong. No datasheet gives a transient thermal curve."""
 
+USUAL_POWER_RATING = 0.4
 _USUAL_THERMAL_RESISTANCE = 250.0
 # A small package's thermal impedance grows about as this power of time, until it is steady.
 _EXPONENT, _STEADY_AFTER = 0.45, 100.0
@@ -21,7 +22,7 @@ class Heating:
 
     def __init__(self, ratings: Ratings) -> None:
         self._resistance = ratings.thermal_resistance or _USUAL_THERMAL_RESISTANCE
-        self._allowed = _SHARE_OF_RATING * (ratings.power or 0.4)
+        self._allowed = _SHARE_OF_RATING * (ratings.power or USUAL_POWER_RATING)
         self._pulses: list[tuple[float, float, float]] = []
 
     def add(self, now: float, watts: float, width: float) -> None:

@@ -57,6 +57,20 @@ def make_safe(
     return list(problems.values())
 
 
+def make_safe_and_reset(
+    fixture: Fixture, setups: Mapping[str, Setup], instruments: Mapping[str, Instrument], clock: Clock
+) -> list[str]:
+    """Start afresh after a fault. Nothing is reset until all is off. Returns a sentence on each failure."""
+    if problems := make_safe(fixture, setups, instruments, clock):
+        return problems
+    for instrument in instruments.values():
+        try:
+            instrument.reset()
+        except InstrumentError as error:
+            problems.append(str(error))
+    return problems
+
+
 def _bank_is_empty(
     fixture: Fixture,
     channel: Channel,

@@ -3,21 +3,21 @@
 import logging
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
-from typing import TypeVar, cast
+from typing import TypeVar
 
-from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable, Relays
+from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable
 from procedures.contact import check_contact
 from procedures.datasheets import Part, Text
 from procedures.envelope import Envelope
 from procedures.methods.table import method_for
 from procedures.plan import Pass, make_plan
 from procedures.results import Contact, NoValue, Prerequisite, Reading, Status
-from procedures.rig.context import Context
+from procedures.rig.context import Context, select_relays
 from procedures.rig.memory import ChipMemory
 from procedures.rig.output import Timeline
 from procedures.rig.rig import Rig
 from procedures.search import LotMemory, Search
-from procedures.shutdown import make_safe
+from procedures.shutdown import make_safe_and_reset
 from procedures.uncertainty import Corrections
 from procedures.wiring import Fixture, Setup
 
@@ -138,8 +138,7 @@ class Tester:
         if self._rig and self._rig.setup is setup:
             return self._rig
         self._leave()
-        for bank in dict.fromkeys(bank for each in self._setups.values() for bank in each.relays):
-            cast(Relays, self._instruments[bank]).select(setup.relays.get(bank, frozenset()))
+        select_relays(setup, self._setups, self._instruments)
         context = Context(
             self._part,
             self._fixture,
@@ -158,19 +157,14 @@ class Tester:
             rig.power_down()
 
     def _verify(self, setup: Setup) -> None:
-        for name in dict.fromkeys([*(channel.instrument for _, channel in setup.roles()), *setup.relays]):
+        for name in setup.instruments:
             self._instruments[name].verify()
 
     def _recover(self) -> None:
         """Everything off and every instrument reset, or `InstrumentUnreachable`."""
         self._rig = None
         for pause in (*_PAUSES_FOR_A_RESTART, None):
-            problems = make_safe(self._fixture, self._setups, self._instruments, self._clock)
-            for instrument in () if problems else self._instruments.values():
-                try:
-                    instrument.reset()
-                except InstrumentError as error:
-                    problems.append(str(error))
+            problems = make_safe_and_reset(self._fixture, self._setups, self._instruments, self._clock)
             if not problems:
                 self._in_doubt = False
                 return

@@ -128,6 +128,16 @@ class Setup:
         sources = (self.sense_generator, self.sense_smu, self.drain_smu, self.bias, self.loop)
         return tuple(channel for channel in sources if channel)
 
+    @property
+    def pulser(self) -> Channel | None:
+        """What times the pulses on VM."""
+        return self.load or self.sense_generator
+
+    @property
+    def instruments(self) -> tuple[str, ...]:
+        """The names of those that it uses, each once."""
+        return tuple(dict.fromkeys([*(channel.instrument for _, channel in self.roles()), *self.relays]))
+
     def cell_meter(self, cell: int) -> Channel | None:
         return self.cell1_meter if cell == 1 else self.cell2_meter
 

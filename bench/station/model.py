@@ -49,9 +49,7 @@ class Station:
     @property
     def spares(self) -> tuple[str, ...]:
         """The instruments that no setup uses, such as a meter that is only for calibrating."""
-        used = {self.handler}
-        for setup in self.setups.values():
-            used |= {*setup.relays, *(channel.instrument for _, channel in setup.roles())}
+        used = {self.handler, *(name for setup in self.setups.values() for name in setup.instruments)}
         return tuple(name for name in self.instruments if name not in used)
 
     def without_spares(self) -> "Station":

@@ -11,7 +11,7 @@ from procedures.bench_checks.diagnosis import called
 from procedures.bench_checks.rigging import Workbench
 from procedures.datasheets import Behaviour, Limits, Part, Ratings, Row
 from procedures.rig.rig import Rig
-from procedures.rig.sense import LoopSense
+from procedures.rig.sense_loop import LoopSense
 from procedures.uncertainty import Correction, Estimate, within
 from procedures.wiring import Fixture, Setup
 

@@ -3,17 +3,16 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import cast
 
-from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable, Relays
+from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable
 from procedures.datasheets import Part
 from procedures.envelope import Envelope
-from procedures.rig.context import Context
+from procedures.rig.context import Context, select_relays
 from procedures.rig.memory import ChipMemory
 from procedures.rig.output import Timeline
 from procedures.rig.rig import Rig
 from procedures.search import LotMemory, Search
-from procedures.shutdown import make_safe
+from procedures.shutdown import make_safe_and_reset
 from procedures.wiring import Fixture, Setup
 
 
@@ -31,14 +30,13 @@ class Workbench:
     def rig(self, setup: Setup) -> Iterator[Rig]:
         """After any `InstrumentError` but `InstrumentUnreachable`, the bench is off and fit to go on."""
         try:
-            for bank in dict.fromkeys(bank for each in self.setups.values() for bank in each.relays):
-                cast(Relays, self.instruments[bank]).select(setup.relays.get(bank, frozenset()))
+            select_relays(setup, self.setups, self.instruments)
             timeline, envelope = Timeline(self.clock), Envelope(self.part.ratings)
             context = Context(self.part, self.fixture, setup, self.instruments, {}, timeline, envelope)
             rig = Rig(context, Search.FAST, LotMemory(), ChipMemory(self.part.ratings))
             yield rig
             rig.power_down()
-            for name in dict.fromkeys([*(channel.instrument for _, channel in setup.roles()), *setup.relays]):
+            for name in setup.instruments:
                 self.instruments[name].verify()
         except InstrumentError as error:
             if not isinstance(error, InstrumentUnreachable):
@@ -46,11 +44,6 @@ class Workbench:
             raise
 
     def _recover(self, cause: InstrumentError) -> None:
-        problems = make_safe(self.fixture, self.setups, self.instruments, self.clock)
-        for instrument in () if problems else self.instruments.values():
-            try:
-                instrument.reset()
-            except InstrumentError as error:
-                problems.append(str(error))
+        problems = make_safe_and_reset(self.fixture, self.setups, self.instruments, self.clock)
         if problems:
             raise InstrumentUnreachable(" ".join([str(cause), *problems])) from cause

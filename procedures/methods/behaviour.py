@@ -7,6 +7,7 @@ whichever state it is in, so what it shows is what the stimulus did.
 from instruments import InstrumentError
 from procedures.datasheets import Row, Text
 from procedures.expectations import expect
+from procedures.heating import USUAL_POWER_RATING
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, Side, force_trip
 from procedures.methods.cell_thresholds import thresholds
 from procedures.methods.chargers import LEAST_HYSTERESIS, charger_level, no_hysteresis
@@ -16,7 +17,7 @@ from procedures.methods.stages import stages
 from procedures.results import OutOfReach, Reading, Status
 from procedures.rig.pulses import fet_ohms, shoot
 from procedures.rig.rig import Rig
-from procedures.rig.sense import SmuSense
+from procedures.rig.sense_direct import SmuSense
 from procedures.rig.switches import Gate
 
 _RECOVERY_PATIENCE = 0.5
@@ -87,9 +88,8 @@ def charger_release(rig: Rig, row: Row) -> Reading:
     reached = level = charger_level(rig)
     if isinstance(rig.sense, SmuSense) and rig.part.switch == "built-in" and rig.part.row("VCHA"):
         # The body diode is across VM, and only a real charging current takes its drop past VCHA.
-        rig.sense.use_ranges(
-            limit=min(_MOST_CHARGER_CURRENT, 0.7 * (rig.part.ratings.power or 0.4) / _BODY_DIODE)
-        )
+        watts = rig.part.ratings.power or USUAL_POWER_RATING
+        rig.sense.use_ranges(limit=min(_MOST_CHARGER_CURRENT, 0.7 * watts / _BODY_DIODE))
         rig.sense.hold(level)
         rig.wait_for_release()
         sample = rig.sense.output.source.read_voltage()

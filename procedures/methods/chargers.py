@@ -11,7 +11,8 @@ from procedures.methods.overcurrent import trip_threshold
 from procedures.methods.stages import stage_of
 from procedures.results import OutOfReach, Reading
 from procedures.rig.rig import Rig
-from procedures.rig.sense import SenseDrive, SmuSense
+from procedures.rig.sense import SenseDrive
+from procedures.rig.sense_direct import SmuSense
 from procedures.rig.switches import Gate
 from procedures.search import Sweep
 from procedures.uncertainty import Estimate, within

@@ -6,7 +6,7 @@ from procedures.expectations import expect, nominal_wait
 from procedures.methods.common import COARSE_RESOLUTION, amount, conclude, condition_note, require_found
 from procedures.results import ChipFault, LostContact, OutOfReach, Reading, Status
 from procedures.rig.rig import Rig
-from procedures.rig.sense import SmuSense
+from procedures.rig.sense_direct import SmuSense
 from procedures.search import Sweep
 from procedures.uncertainty import Estimate, within
 

@@ -1,44 +1,28 @@
 """The over-current thresholds: VDIP, VSHORT, VCIP, and the trips in amperes."""
 
-from functools import partial
-
 from procedures.datasheets import Row, Text
 from procedures.expectations import conditions, expect, nominal_wait
-from procedures.heating import MODEL_ERROR, RON_PER_KELVIN
 from procedures.methods.common import (
-    COARSE_RESOLUTION,
-    CURRENT_RESOLUTION,
     RESOLUTION,
     Threshold,
-    amount,
     conclude,
     condition_note,
     never_switched,
     require_found,
 )
+from procedures.methods.overcurrent_pulses import find_by_pulses
 from procedures.methods.stages import (
+    LEAST_SENSE,
     Stage,
     faster_than,
-    furthest,
-    is_own_trip,
-    longest,
-    nominal_width,
     scout,
     stage_of,
-    window,
 )
-from procedures.results import ChipFault, Reading
-from procedures.rig.context import not_delivered
-from procedures.rig.power import HOLDING_CURRENT
-from procedures.rig.pulses import METERED_WIDTH, ZERO_ERROR, Shot, fet_ohms, meter_pulse, shoot
+from procedures.results import Reading
 from procedures.rig.rig import Rig
 from procedures.rig.sense import PulsedSense
-from procedures.search import Hunt, Search, Sweep
-from procedures.uncertainty import Estimate, within
-
-_LEAST_SENSE = 0.01
-# A metered pulse stays this far under the threshold, since a trip would overload the meter.
-_METERED_SHARE = 0.95
+from procedures.search import Sweep
+from procedures.uncertainty import Estimate
 
 
 def trip_threshold(rig: Rig, row: Row) -> Reading:
@@ -56,8 +40,8 @@ def threshold(rig: Rig, stage: Stage) -> Threshold:
         wanted = conditions(rig.part, stage.threshold).cell
         note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
         # Negative pulses need the bias moved for each, which is no quicker than a steady level.
-        pulsed = rig.power or (stage.sign > 0 and can_pulse(rig, stage))
-        found = (_by_pulses if pulsed else _by_levels)(rig, stage, note)
+        pulsed = rig.power or (stage.sign > 0 and _can_pulse(rig, stage))
+        found = (find_by_pulses if pulsed else _find_by_levels)(rig, stage, note)
         rig.chip.hints[stage.threshold] = found.estimate.value
         rig.chip.hints[f"{stage.threshold} level"] = found.level
         return found
@@ -84,11 +68,11 @@ def latching_level(rig: Rig, stage: Stage) -> float:
     return 1.25 * divider * threshold(rig, stage).level
 
 
-def can_pulse(rig: Rig, stage: Stage) -> bool:
+def _can_pulse(rig: Rig, stage: Stage) -> bool:
     return bool(isinstance(rig.sense, PulsedSense) and rig.setup.sense_probe and stage.gate.probe(rig.setup))
 
 
-def _by_levels(rig: Rig, stage: Stage, note: Text) -> Threshold:
+def _find_by_levels(rig: Rig, stage: Stage, note: Text) -> Threshold:
     """Nothing trips below a first stage, so it can be found with steady levels, each read on the meter."""
     sense, stated = rig.sense, expect(rig.part, stage.threshold)
     assert sense
@@ -110,7 +94,7 @@ def _by_levels(rig: Rig, stage: Stage, note: Text) -> Threshold:
     rig.restore()
     step = sense.step(stage.sign * RESOLUTION)
     hunt = rig.hunt(
-        Sweep(stage.threshold, "V", stated, step, stage.sign * _LEAST_SENSE, sense.reach(stage.sign))
+        Sweep(stage.threshold, "V", stated, step, stage.sign * LEAST_SENSE, sense.reach(stage.sign))
     )
     hunt.run(attempt)
     require_found(hunt)
@@ -119,7 +103,7 @@ def _by_levels(rig: Rig, stage: Stage, note: Text) -> Threshold:
 
 def _time_to_trip(rig: Rig, stage: Stage) -> float:
     nominal, stated = nominal_wait(rig.part, stage.delay), expect(rig.part, stage.threshold)
-    if can_pulse(rig, stage):
+    if _can_pulse(rig, stage):
         shot = scout(rig, stage)
         return shot.trip_after or nominal
     assert rig.sense
@@ -130,126 +114,3 @@ def _time_to_trip(rig: Rig, stage: Stage) -> float:
         if (took := rig.poll(stage.gate, 20 * nominal)) is not None:
             return took
     raise never_switched(reach, "V", stated, stage.sign > 0)
-
-
-def _by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
-    """Search on the height of pulses that outlast this stage's delay, but not a slower stage's."""
-    first = scout(rig, stage)
-    assert first.trip_after is not None
-    own, most = is_own_trip(rig.part, stage, first), longest(rig, stage, first.level)
-    whole = min(max(nominal_width(rig, stage, first.level), 1.3 * first.trip_after), most)
-    width, shots = whole, {}
-
-    def search() -> Hunt:
-        def attempt(level: float) -> tuple[bool, None]:
-            shots[level] = shoot(rig, level, width, stage.gate)
-            return shots[level].trip is not None, None
-
-        hunt = rig.hunt(_sweep(rig, stage, width))
-        hunt.run(attempt)
-        return hunt
-
-    # A trip in amperes moves as the FET warms, so its pulses are kept as short as this chip allows.
-    if stage.in_amperes and own and rig.search is Search.FAST:
-        width = min(1.05 * first.trip_after + 0.15 * first.ramp + 10 * first.interval, whole)
-    hunt = search()
-    if hunt.found and width < whole:
-        # Too short, if the chip is slower near its threshold, or if the first trip was a faster stage's.
-        warming = RON_PER_KELVIN * rig.chip.heating.rise(hunt.level**2 * fet_ohms(rig), whole)
-        below = round(hunt.quiet_level * (1 - CURRENT_RESOLUTION - 1.5 * warming), 3)
-        if shoot(rig, below, whole, stage.gate).trip is not None:
-            width, own = whole, False
-            hunt = search()
-    require_found(hunt)
-
-    took = first.trip_after
-    if not own or (stage.in_amperes and faster_than(rig.part, stage)):
-        warming = (
-            RON_PER_KELVIN * rig.chip.heating.rise(hunt.level**2 * fet_ohms(rig), width) if rig.power else 0
-        )
-        clear = shoot(rig, min(hunt.level * (1.02 + warming), first.level), whole, stage.gate)
-        took = clear.trip_after or took
-        _require_own_stage(rig, stage, clear, whole)
-    rig.chip.hints[stage.delay] = took
-    if rig.power is None:
-        return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note)
-
-    # A chip trips if it is past its threshold one delay before the pulse ends, so that warmth counts.
-    # A short timer that started early needs it only at the very end.
-    earlier = (shots[hunt.switching_level].warmth + shots[hunt.quiet_level].warmth) / 2
-    least, latest = width - took, width - (first.ramp if stage.delay == "TSHORT" else took)
-    rises = [earlier + rig.chip.heating.rise(hunt.level**2 * fet_ohms(rig), at) for at in (least, latest)]
-    if stage.in_amperes:
-        return conclude(hunt, _amperes(rig, hunt, *rises), note)
-    volts = _fet_volts(rig, hunt, rises[0])
-    return Threshold(hunt.level, volts, hunt.evidence("V", volts.value / hunt.level), note)
-
-
-def _require_own_stage(rig: Rig, stage: Stage, shot: Shot, width: float) -> None:
-    """Stages in amperes have overlapping limits, so the next one's current could pass for this one's."""
-    faster = faster_than(rig.part, stage)
-    if stage.in_amperes and faster and (shot.trip_after or width) < expect(rig.part, faster.delay).high:
-        longest_pulse, level = amount(width, "s"), amount(shot.level, "A")
-        raise ChipFault(
-            f"This stage did not trip within {longest_pulse}. That at {level} has the next stage's delay.",
-            f"本级在 {longest_pulse} 内未动作；{level} 时的动作具有下一级的延时。",
-            shot.evidence(),
-        )
-
-
-def _sweep(rig: Rig, stage: Stage, width: float) -> Sweep:
-    stated = window(rig, stage)
-    if rig.power:
-        wanted = CURRENT_RESOLUTION * stated.centre if stage.in_amperes else RESOLUTION / fet_ohms(rig)
-        resolution = rig.power.load.spec.resolution
-        step, least = (
-            max(round(wanted / resolution), 1) * resolution,
-            max(0.2 * stated.low, 4 * HOLDING_CURRENT),
-        )
-    else:
-        assert rig.sense
-        step, least = rig.sense.step(COARSE_RESOLUTION if stage.slower else RESOLUTION), _LEAST_SENSE
-    if stage.slower:
-        least = rig.chip.hints[f"{stage.slower.threshold} level"]
-    return Sweep(stage.threshold, "A" if rig.power else "V", stated, step, least, furthest(rig, stage, width))
-
-
-def _sense_level(rig: Rig, level: float) -> Estimate:
-    assert isinstance(rig.sense, PulsedSense)
-    if not rig.setup.sense_meter:
-        return rig.sense.unmetered_pulse(level)
-    return _plausible(rig, meter_pulse(rig, level)[0], level)
-
-
-def _plausible(rig: Rig, metered: Estimate, expected: float) -> Estimate:
-    if abs(metered.value - expected) > 0.1 * abs(expected) + ZERO_ERROR:
-        raise not_delivered(
-            "The sense meter", expected, metered.value, rig.setup.load or rig.setup.sense_generator
-        )
-    return metered
-
-
-def _amperes(rig: Rig, hunt: Hunt, least_rise: float, most_rise: float) -> Estimate:
-    """A warm FET trips early, unless the chip compensates. No datasheet says, so half is corrected."""
-    assert rig.power
-    accuracy = rig.power.load.spec.accuracy
-    current = hunt.estimate(lambda level: Estimate(level, {"load": within(accuracy.at(level))}))
-    half = current.value * RON_PER_KELVIN * (least_rise + most_rise) / 4
-    most = current.value * RON_PER_KELVIN * most_rise * (1 + MODEL_ERROR / 2)
-    return current.plus(half, {"self-heating": within(most - half)})
-
-
-def _fet_volts(rig: Rig, hunt: Hunt, rise: float) -> Estimate:
-    """The VM that the tripping current makes, from a slightly lower pulse on the meter."""
-    assert rig.power
-    ohms, level = fet_ohms(rig), round(_METERED_SHARE * hunt.quiet_level, 3)
-    metered, earlier = meter_pulse(rig, level, ohms)
-    volts = _plausible(rig, metered, rig.power.sign * level * ohms).times(hunt.level / level)
-    warmer = rise - earlier - rig.chip.heating.rise(level**2 * ohms, METERED_WIDTH / 2)
-    shift = volts.value * RON_PER_KELVIN * warmer
-    terms = {
-        "search step": within(ohms * hunt.sweep.step / 2),
-        "self-heating": within(volts.value * RON_PER_KELVIN * MODEL_ERROR * max(abs(warmer), rise)),
-        "load": within(ohms * (1 - _METERED_SHARE) * rig.power.load.spec.accuracy.offset),
-    }
-    return volts.plus(shift, terms)

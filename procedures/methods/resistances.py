@@ -9,7 +9,7 @@ from procedures.methods.stages import stages, window
 from procedures.results import ChipFault, OutOfReach, Reading
 from procedures.rig.pulses import METERED_WIDTH, fet_ohms, meter_pulse
 from procedures.rig.rig import Rig
-from procedures.rig.sense import SmuSense
+from procedures.rig.sense_direct import SmuSense
 from procedures.uncertainty import Estimate, within
 
 _RON_PER_VOLT = 0.2

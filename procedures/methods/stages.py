@@ -10,6 +10,8 @@ from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
 from procedures.rig.rig import Rig
 from procedures.rig.switches import Gate
 
+LEAST_SENSE = 0.01
+"""Where the search for a first stage in volts begins."""
 # A pulse for one stage ends this far into the delay of the stage before it.
 _SHARE_OF_SLOWER_DELAY = 0.7
 _LONGEST_WATCH = 2.0

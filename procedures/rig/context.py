@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import cast
 
-from instruments import Instrument, InstrumentError, Load, Meter, Scope
+from instruments import Instrument, InstrumentError, Load, Meter, Relays, Scope
 from procedures.datasheets import Part
 from procedures.envelope import Envelope
 from procedures.rig.output import Output, Timeline
@@ -39,6 +39,12 @@ class Context:
 
     def show(self, probe: Probe, low: float, high: float) -> None:
         self.scope(probe).set_channel(probe.number, probe.attenuation, low, high)
+
+
+def select_relays(setup: Setup, setups: Mapping[str, Setup], instruments: Mapping[str, Instrument]) -> None:
+    """Close this setup's relays, and open those of the others. Every output must be off."""
+    for bank in dict.fromkeys(bank for each in setups.values() for bank in each.relays):
+        cast(Relays, instruments[bank]).select(setup.relays.get(bank, frozenset()))
 
 
 def not_delivered(where: str, wanted: float, seen: float, source: Channel | None) -> InstrumentError:

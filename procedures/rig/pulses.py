@@ -220,9 +220,7 @@ def _mark_edge(
     base, rising = float(np.median(trace.volts[:10])), swing > 0
     began = find_edge(trace, base + _LOWER_MARK * swing, rising=rising)
     if began is None:
-        raise not_delivered(
-            "The pulse on VM", swing, float(np.ptp(trace.volts)), rig.setup.load or rig.setup.sense_generator
-        )
+        raise not_delivered("The pulse on VM", swing, float(np.ptp(trace.volts)), rig.setup.pulser)
     edge = edge_time(rig, level)
     end = began + width - edge if cut is None else min(cut - trace.interval, began + width - edge)
     if (plateau := level_between(trace, began + edge, end)) is not None:
@@ -230,9 +228,7 @@ def _mark_edge(
         checked = rig.power is None or rig.setup.sense_meter
         slack = 0.0 if rig.power else ZERO_ERROR / abs(swing)
         if checked and not 0.85 - slack < (plateau - base) / swing < 1.3 + slack:
-            raise not_delivered(
-                "The pulse on VM", swing, plateau - base, rig.setup.load or rig.setup.sense_generator
-            )
+            raise not_delivered("The pulse on VM", swing, plateau - base, rig.setup.pulser)
         swing = plateau - base
     lower, upper = (
         find_edge(trace, base + mark * swing, rising=rising) for mark in (_LOWER_MARK, _UPPER_MARK)

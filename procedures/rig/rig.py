@@ -9,7 +9,9 @@ from procedures.rig.cells import Cells
 from procedures.rig.context import Context
 from procedures.rig.memory import ChipMemory
 from procedures.rig.power import Power
-from procedures.rig.sense import GeneratorSense, LoopSense, SenseDrive, SmuSense
+from procedures.rig.sense import SenseDrive
+from procedures.rig.sense_direct import GeneratorSense, SmuSense
+from procedures.rig.sense_loop import LoopSense
 from procedures.rig.switches import Gate, Switches
 from procedures.search import Hunt, LotMemory, Search, Sweep
 from procedures.wiring import Probe
