@@ -6,8 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from userfiles import InputError, quote
-from userfiles.text import trim
+from userfiles import InputError, quote, trim
 
 RESULTS = Path("results")
 STORE_NAME = "tripbench.db"

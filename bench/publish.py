@@ -12,8 +12,7 @@ import pandas as pd
 
 from bench.store import PartRecord, Resumption, RunHeader, Store, StoredRun, StoreError, part_record
 from procedures.datasheets import shipped_parts
-from reports import Grade, Judgement, LotRecord, SamplingPlan, Words, judge
-from reports.statistics.history import MOST_LOTS, SAME_TEMPERATURE
+from reports import MOST_LOTS, SAME_TEMPERATURE, Grade, Judgement, LotRecord, SamplingPlan, Words, judge
 
 
 def judge_run(

@@ -19,9 +19,8 @@ from scipy import stats
 
 from bench.sheets import ChipEntry
 from benchmarks.harness import trial
-from procedures import Status
+from procedures import Status, expect
 from procedures.datasheets import Part, load_part, shipped_parts
-from procedures.expectations import expect
 from reports import Verdict, verdict
 
 CHIPS_PER_BENCH = 4

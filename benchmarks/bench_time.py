@@ -13,9 +13,8 @@ from pathlib import Path
 
 from benchmarks.harness import trial
 from instruments import VirtualClock
-from procedures import Search
+from procedures import Search, expect
 from procedures.datasheets import Part, load_part
-from procedures.expectations import expect
 
 # The most that `fast` may take, as a share of `staircase` and of `bisect`.
 _TARGETS = {"HM5423A": (1 / 10, 3 / 4), "HM5410CM": (1 / 6, 9 / 10), "HM5462MR": (1 / 6, 9 / 10)}

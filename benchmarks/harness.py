@@ -10,9 +10,8 @@ from bench.sheets import ChipEntry
 from bench.simulation import SimulatedBench
 from bench.station import Station, default_station, load_station
 from instruments import Clock, Handler, Instrument, VirtualClock
-from procedures import Contact, Plan, Reading, Search, Tester, make_plan
+from procedures import Contact, Corrections, Plan, Reading, Search, Tester, make_plan
 from procedures.datasheets import Part, load_part, resolve_names
-from procedures.uncertainty import Corrections
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Bench instruments: the roles that they play, and the drivers that speak to them over VISA."""
 
+from instruments import replies
 from instruments.clock import Clock, RealClock, VirtualClock
 from instruments.connection import SerialSettings
 from instruments.driver import Driver
@@ -51,4 +52,5 @@ __all__ = [
     "WrongInstrument",
     "known_models",
     "open_instrument",
+    "replies",
 ]

@@ -4,26 +4,75 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from procedures.expectations import conditions, expect
     from procedures.plan import Pass, Plan, make_plan
     from procedures.results import Contact, Reading, Status
     from procedures.search import Search
     from procedures.shutdown import make_safe
     from procedures.tester import Tester
+    from procedures.uncertainty import Correction, Corrections
+    from procedures.wiring import (
+        METER_ROLES,
+        PROBE_ROLES,
+        SOURCE_ROLES,
+        Channel,
+        Fixture,
+        PowerLoop,
+        Probe,
+        SenseLoop,
+        Setup,
+    )
 
-__all__ = ["Contact", "Pass", "Plan", "Reading", "Search", "Status", "Tester", "make_plan", "make_safe"]
+__all__ = [
+    "METER_ROLES",
+    "PROBE_ROLES",
+    "SOURCE_ROLES",
+    "Channel",
+    "Contact",
+    "Correction",
+    "Corrections",
+    "Fixture",
+    "Pass",
+    "Plan",
+    "PowerLoop",
+    "Probe",
+    "Reading",
+    "Search",
+    "SenseLoop",
+    "Setup",
+    "Status",
+    "Tester",
+    "conditions",
+    "expect",
+    "make_plan",
+    "make_safe",
+]
 
-_MODULES = {
-    "plan": ("Pass", "Plan", "make_plan"),
-    "results": ("Contact", "Reading", "Status"),
-    "search": ("Search",),
-    "shutdown": ("make_safe",),
-    "tester": ("Tester",),
-}
-
-
-def __getattr__(name: str) -> object:
+if not TYPE_CHECKING:
     # Loaded on first use, so that reading a datasheet does not wait for PyVISA and NumPy.
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    _MODULES = {
+        "expectations": ("conditions", "expect"),
+        "plan": ("Pass", "Plan", "make_plan"),
+        "results": ("Contact", "Reading", "Status"),
+        "search": ("Search",),
+        "shutdown": ("make_safe",),
+        "tester": ("Tester",),
+        "uncertainty": ("Correction", "Corrections"),
+        "wiring": (
+            "METER_ROLES",
+            "PROBE_ROLES",
+            "SOURCE_ROLES",
+            "Channel",
+            "Fixture",
+            "PowerLoop",
+            "Probe",
+            "SenseLoop",
+            "Setup",
+        ),
+    }
+
+    def __getattr__(name):
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from procedures.datasheets.model import Text
+from procedures.datasheets import Text
 
 
 class Status(StrEnum):

@@ -8,8 +8,8 @@
 
 `gauge_study(table)` gives a `GaugeStudy` under each parameter's name, or under "" if the table names none.
 `format_quantity(value, unit, uncertainty)` gives text such as "151.2 mV".
-Bad input raises `ReportInputError`. Importing this package loads no third-party library: `judge`,
-`write_reports` and `gauge_study` bring in theirs when first used.
+Bad input raises `ReportInputError`. Importing this package loads no third-party library: the names
+that need one bring it in when they are first used.
 """
 
 from importlib import import_module
@@ -17,17 +17,22 @@ from typing import TYPE_CHECKING
 
 from reports.files import FORMATS, WriteFailure, Written, write_reports
 from reports.outcome import Finding, Judgement, Shift, Tally
-from reports.quantities import format_quantity
+from reports.quantities import MISSING, format_quantity, format_spread, percent, scale_for
 from reports.record import Calibration, Grade, Instrument, Language, LotRecord, ReportInputError, Words
 from reports.sampling import SamplingPlan, sampling_plan, zero_acceptance_plan
 from reports.verdicts import ChipVerdict, DecisionRule, Disposition, Verdict, chip_verdict, verdict
+from reports.wording import printable
 
 if TYPE_CHECKING:
     from reports.gauge import GaugeStudy, gauge_study
     from reports.judging import judge
+    from reports.statistics.history import MOST_LOTS, SAME_TEMPERATURE
 
 __all__ = [
     "FORMATS",
+    "MISSING",
+    "MOST_LOTS",
+    "SAME_TEMPERATURE",
     "Calibration",
     "ChipVerdict",
     "DecisionRule",
@@ -49,16 +54,26 @@ __all__ = [
     "Written",
     "chip_verdict",
     "format_quantity",
+    "format_spread",
     "gauge_study",
     "judge",
+    "percent",
+    "printable",
     "sampling_plan",
+    "scale_for",
     "verdict",
     "write_reports",
     "zero_acceptance_plan",
 ]
 
 if not TYPE_CHECKING:
-    _HEAVY = {"GaugeStudy": "gauge", "gauge_study": "gauge", "judge": "judging"}
+    _HEAVY = {
+        "GaugeStudy": "gauge",
+        "gauge_study": "gauge",
+        "judge": "judging",
+        "MOST_LOTS": "statistics.history",
+        "SAME_TEMPERATURE": "statistics.history",
+    }
 
     def __getattr__(name):
         if name not in _HEAVY:

@@ -39,7 +39,12 @@ _HINTS = {
 
 def read_toml(path: str | Path) -> dict[str, Any]:
     """The content of a TOML file in any common encoding. Keys keep their case; `FileModel` ignores it."""
-    return parse_toml(decode(read_bytes(Path(path), MAX_BYTES), str(path)), str(path))
+    return parse_toml(read_toml_text(path), str(path))
+
+
+def read_toml_text(path: str | Path) -> str:
+    """A TOML file as it was typed, for a caller that keeps the text."""
+    return decode(read_bytes(Path(path), MAX_BYTES), str(path))
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:

@@ -13,9 +13,8 @@ from pydantic import BeforeValidator, Field
 
 from bench.calibration.model import Calibration, Entry, Unit
 from bench.station import Station
-from procedures.uncertainty import Correction
-from userfiles import FileModel, Fraction, InputError, Volts, check_format, quote, read_toml, validate
-from userfiles.text import plain
+from procedures import Correction
+from userfiles import FileModel, Fraction, InputError, Volts, check_format, plain, quote, read_toml, validate
 
 FORMAT = 1
 LONGEST_VALIDITY = 366

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from procedures.uncertainty import Correction, Corrections
-from procedures.wiring import Fixture
+from procedures import Correction, Corrections, Fixture
 
 
 @dataclass(frozen=True)

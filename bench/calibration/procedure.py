@@ -11,8 +11,8 @@ from bench.calibration.targets import Target, find_targets
 from bench.running import Bench
 from bench.station import Station
 from instruments import Instrument, Meter
+from procedures import METER_ROLES, Channel, Setup
 from procedures.bench_checks import Comparison, Workbench, compare, stand_in_part
-from procedures.wiring import METER_ROLES, Channel, Setup
 from userfiles import InputError, advise, quote
 
 _PLACES = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bench.station import Station
-from procedures.wiring import SOURCE_ROLES, Channel, Setup
+from procedures import SOURCE_ROLES, Channel, Setup
 
 ROLES = ("cell1", "cell2", "load", "bias", "sense_generator")
 

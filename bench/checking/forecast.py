@@ -11,9 +11,8 @@ from bench.running.dry import DryBench
 from bench.running.job import Job
 from bench.station import Station
 from instruments import Handler
-from procedures import Contact, Plan, Reading, Status, Tester, make_plan
+from procedures import Contact, Corrections, Plan, Reading, Status, Tester, make_plan
 from procedures.datasheets import Limits, Part, Row, Text
-from procedures.uncertainty import Corrections
 from userfiles import InputError
 
 COARSE = 0.25

@@ -8,8 +8,14 @@ from typing import Annotated
 
 import typer
 
-from bench.calibration import Calibration, calibration_path, write_calibration
-from bench.calibration.files import LONGEST_VALIDITY, require_writable
+from bench.calibration import (
+    LONGEST_VALIDITY,
+    Calibration,
+    Target,
+    calibration_path,
+    require_writable,
+    write_calibration,
+)
 from bench.calibration.procedure import (
     Step,
     choose_meter,
@@ -18,8 +24,7 @@ from bench.calibration.procedure import (
     meter_candidates,
     plan_steps,
 )
-from bench.calibration.targets import Target
-from bench.checking.wiring import EMPTY_THE_SOCKET
+from bench.checking import EMPTY_THE_SOCKET
 from bench.cli.hands import Hands, shown_warnings
 from bench.cli.options import Operator
 from bench.cli.terminal import stdout, table, warn
@@ -28,8 +33,7 @@ from bench.running.job import require_seed
 from bench.station import Station, load_station
 from instruments import Handler
 from procedures.bench_checks import Comparison
-from reports.quantities import format_spread
-from reports.wording import printable
+from reports import format_spread, printable
 from userfiles import InputError
 
 _HEADINGS = ("Channel", "Role", "Gain", "Offset", "Worst error", "±U of the line")

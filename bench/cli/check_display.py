@@ -4,15 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 
 from bench.calibration import Calibration
-from bench.checking import Forecast, Outlook
-from bench.checking.forecast import COARSE, tolerance
+from bench.checking import COARSE, Forecast, Outlook, tolerance
 from bench.cli.terminal import stdout, table
 from bench.station import Station
 from instruments import Identity
 from procedures.bench_checks import SetupFindings
 from procedures.datasheets import Part
-from reports.quantities import MISSING, format_spread
-from reports.wording import printable
+from reports import MISSING, format_spread, printable
 from userfiles import format_quantity
 
 FORMAT = 1

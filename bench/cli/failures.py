@@ -52,7 +52,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, InputError | ReportInputError | UnusableStore):
         return ExitStatus.BAD_INPUT, f"Error: {error}"
 
-    from instruments.errors import InstrumentError
+    from instruments import InstrumentError
 
     if isinstance(error, InstrumentError | StoreError):
         return ExitStatus.BENCH_FAULT, f"Error: {error}"

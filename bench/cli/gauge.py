@@ -11,8 +11,7 @@ from bench.cli.options import DEFAULT_DB, Db, Json, label
 from bench.cli.terminal import print_json, stdout, table, warn
 from bench.sheets import GaugeReading, read_gauge
 from bench.store import Store, StoredRun, open_store
-from reports import GaugeStudy, gauge_study
-from reports.quantities import MISSING, scale_for
+from reports import MISSING, GaugeStudy, gauge_study, scale_for
 from userfiles import InputError, quote
 
 _NUMBERS = ("Repeatability", "Reproducibility", "% GRR", "ndc")

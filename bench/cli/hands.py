@@ -6,9 +6,8 @@ from contextlib import contextmanager
 
 from bench.cli.operator_keyboard import Keyboard
 from bench.cli.terminal import warn
-from reports.wording import printable
-from userfiles import InputError
-from userfiles.text import fold
+from reports import printable
+from userfiles import InputError, fold
 
 
 class Hands:

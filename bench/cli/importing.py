@@ -9,11 +9,10 @@ from bench.cli.delivery import deliver
 from bench.cli.options import DateCode, Lot, Operator, PartName, Supplier, Temperature
 from bench.cli.output import Output, with_output
 from bench.cli.terminal import warn
-from bench.sheets import ImportedLot, read_readings
-from bench.sheets.outcomes import absent
+from bench.sheets import ImportedLot, absent, read_readings
 from bench.store import RunHeader, Store, open_store, part_record
+from procedures import Contact
 from procedures.datasheets import Part, Row, load_part, resolve_names
-from procedures.results import Contact
 from reports import DecisionRule
 from userfiles import InputError
 

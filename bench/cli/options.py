@@ -8,8 +8,7 @@ import typer
 
 from bench.labels import RESULTS, STORE_NAME, clean_label
 from reports import SamplingPlan, sampling_plan, zero_acceptance_plan
-from userfiles import InputError, advise, parse_quantity, quote
-from userfiles.text import plain
+from userfiles import InputError, advise, parse_quantity, plain, quote
 
 DEFAULT_DB = str(RESULTS / STORE_NAME)
 DEFAULT_CONFIDENCE = 95.0

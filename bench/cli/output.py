@@ -20,8 +20,7 @@ import typer
 from bench.cli.options import DEFAULT_DB, Aql, Confidence, Db, DefectRate, Level, LotSize, choice, choose_plan
 from bench.labels import lot_folder
 from reports import FORMATS, DecisionRule, Language, SamplingPlan
-from userfiles import InputError, quote
-from userfiles.text import plain
+from userfiles import InputError, plain, quote
 
 DEFAULT_FORMATS = ("pdf", "csv")
 _LANGUAGES: dict[str, Language] = {"en": "en", "zh": "zh"}

@@ -11,8 +11,7 @@ import typer
 
 from bench.cli.terminal import stdout, table
 from procedures.datasheets import Limits, Part, Row, load_part, meaning, shipped_parts
-from reports.quantities import MISSING, scale_for
-from reports.wording import printable
+from reports import MISSING, printable, scale_for
 from userfiles import format_quantity
 
 _LISTED = ("VCU", "VCR", "VDL", "VDR")

@@ -5,8 +5,7 @@ from dataclasses import asdict
 
 from bench.cli.options import Aql, Confidence, DefectRate, Json, Level, LotSize, choose_plan
 from bench.cli.terminal import print_json
-from reports import SamplingPlan
-from reports.quantities import percent
+from reports import SamplingPlan, percent
 from userfiles import InputError
 
 

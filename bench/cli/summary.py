@@ -8,9 +8,7 @@ from typing import Any
 from rich.text import Text
 
 from bench.cli.terminal import STYLES, stdout, table
-from reports import Judgement, Language
-from reports.quantities import MISSING, scale_for
-from reports.wording import printable
+from reports import MISSING, Judgement, Language, printable, scale_for
 
 _NUMBERS = ("Min", "Max", "Lowest", "Highest", "±U", "Cpk", "Fail")
 _MOST_CHIPS = 10

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from bench.cli.streams import abandon
-from reports.wording import printable
+from reports import printable
 
 STYLES = {
     **dict.fromkeys(["PASS", "ACCEPT"], "bold green"),

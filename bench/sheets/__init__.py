@@ -2,6 +2,7 @@
 
 from bench.sheets.chips import ChipEntry, Defect, read_chips
 from bench.sheets.gauge import GaugeReading, read_gauge
+from bench.sheets.outcomes import absent
 from bench.sheets.readings import ImportedChip, ImportedLot, read_readings
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "GaugeReading",
     "ImportedChip",
     "ImportedLot",
+    "absent",
     "read_chips",
     "read_gauge",
     "read_readings",

@@ -9,12 +9,8 @@ from pathlib import Path
 from bench.sheets.columns import Columns, find_columns, refuse_repeat
 from bench.sheets.values import ValueReader
 from bench.sheets.wide import ParameterColumn, is_heading, parameter_columns
-from procedures.datasheets import CATALOGUE, Part
-from procedures.datasheets.names import explain_unknown
-from userfiles import InputError, advise, quote, read_table
-from userfiles.grid import Record
-from userfiles.tables import is_missing, split_heading
-from userfiles.text import fold
+from procedures.datasheets import CATALOGUE, Part, explain_unknown
+from userfiles import InputError, Record, advise, fold, is_missing, quote, read_table, split_heading
 
 
 class Defect(StrEnum):

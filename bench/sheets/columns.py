@@ -5,10 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from procedures.datasheets import Part, Row, find_rows
-from userfiles import InputError, Table, quote, suggest
-from userfiles.grid import Record
-from userfiles.tables import is_missing, split_heading
-from userfiles.text import fold, plain
+from userfiles import InputError, Record, Table, fold, is_missing, plain, quote, split_heading, suggest
 
 MAX_CHIPS = 100_000
 MAX_SERIAL = 100

@@ -5,11 +5,21 @@ from typing import NamedTuple
 
 from bench.sheets.columns import Columns, find_columns, refuse_repeat, role_of
 from bench.sheets.values import quantity_in
-from userfiles import InputError, at, quote, read_table, suggest
-from userfiles.grid import Record
-from userfiles.quantities import base_unit, scale, unit_exponent
-from userfiles.tables import is_missing, split_heading
-from userfiles.text import fold, plain
+from userfiles import (
+    InputError,
+    Record,
+    at,
+    base_unit,
+    fold,
+    is_missing,
+    plain,
+    quote,
+    read_table,
+    scale,
+    split_heading,
+    suggest,
+    unit_exponent,
+)
 
 
 class GaugeReading(NamedTuple):

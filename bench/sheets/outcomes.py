@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 from bench.sheets.values import ValueReader
+from procedures import Reading, Status
 from procedures.datasheets import Row, Text
-from procedures.results import Reading, Status
-from userfiles import InputError, quote
-from userfiles.grid import Record
-from userfiles.tables import is_missing
-from userfiles.text import fold, plain
+from userfiles import InputError, Record, fold, is_missing, plain, quote
 
 _WORDS = {
     Status.PASSED: "pass passed ok good p 合格 通过 ✓ ✔ √",

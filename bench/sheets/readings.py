@@ -9,14 +9,9 @@ from bench.sheets.columns import Columns, find_columns, parameter_of, refuse_rep
 from bench.sheets.outcomes import Cell, absent, read_cell, status_in
 from bench.sheets.values import ValueReader
 from bench.sheets.wide import is_heading, parameter_columns
-from procedures.datasheets import Part, Row
-from procedures.datasheets.catalogue import find_parameter
-from procedures.datasheets.names import explain_unknown
-from procedures.results import Contact, Reading, Status
-from userfiles import InputError, quote, read_table, suggest
-from userfiles.grid import Record
-from userfiles.tables import is_missing, split_heading
-from userfiles.text import fold
+from procedures import Contact, Reading, Status
+from procedures.datasheets import Part, Row, explain_unknown, find_parameter
+from userfiles import InputError, Record, fold, is_missing, quote, read_table, split_heading, suggest
 
 _SUMMARIES = (
     "min minimum max maximum typ typical nominal mean average avg median sd std stdev stddev sigma range cp "

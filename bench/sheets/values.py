@@ -5,11 +5,8 @@ from decimal import Decimal
 from statistics import median_low
 from typing import NamedTuple
 
-from procedures.datasheets import CATALOGUE, Row
-from procedures.datasheets.figures import centre, figures
-from userfiles import InputError, Table, at, format_quantity, quote
-from userfiles.grid import Record
-from userfiles.quantities import scale, unit_exponent
+from procedures.datasheets import CATALOGUE, Row, centre, given_figures
+from userfiles import InputError, Record, Table, at, format_quantity, quote, scale, unit_exponent
 
 _OVERLOAD = Decimal("9e37")
 """SCPI instruments answer 9.9E37 when they have no reading."""
@@ -82,7 +79,7 @@ class ValueReader:
 
 def _check_bare(row: Row, value: float) -> None:
     smallest, largest = CATALOGUE[row.base].usual
-    size, expected = abs(value), max(map(abs, figures(row.limits)), default=0.0)
+    size, expected = abs(value), max(map(abs, given_figures(row.limits)), default=0.0)
     too_large = size > largest and size > expected * _FAR
     too_small = size < smallest and (not expected or size < expected / _FAR)
     if not (too_large or too_small):

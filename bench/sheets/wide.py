@@ -4,11 +4,7 @@ from dataclasses import dataclass, replace
 
 from bench.sheets.columns import Columns, parameter_of, role_of
 from procedures.datasheets import Part, Row
-from userfiles import InputError, at, quote
-from userfiles.grid import Record
-from userfiles.quantities import base_unit, unit_exponent
-from userfiles.tables import is_missing
-from userfiles.text import plain
+from userfiles import InputError, Record, at, base_unit, is_missing, plain, quote, unit_exponent
 
 
 @dataclass(frozen=True)

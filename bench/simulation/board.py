@@ -8,7 +8,7 @@ from bench.simulation.chip import Chip, Socket
 from bench.simulation.circuit import Circuit, CircuitPort
 from bench.simulation.layout import Resistor
 from instruments.simulated import Drive, Mode
-from procedures.wiring import Channel, Fixture, Probe, Setup
+from procedures import Channel, Fixture, Probe, Setup
 
 _LEAD = 0.02
 _SHORTEST_KICK_CURRENT = 0.5

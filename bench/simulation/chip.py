@@ -10,9 +10,8 @@ from bench.simulation.lots import ChipTruth
 from bench.simulation.network import Network, Solution
 from bench.simulation.stress import Junction, RatingWatch
 from instruments.simulated import Mode
+from procedures import Fixture, conditions
 from procedures.datasheets import Part
-from procedures.expectations import conditions
-from procedures.wiring import Fixture
 
 _GATE_RESISTANCE = 2e3
 _DIODE_DROP, _DIODE_RESISTANCE = 0.65, 0.3

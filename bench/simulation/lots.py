@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from bench.sheets import ChipEntry, Defect
+from procedures import expect
 from procedures.datasheets import Part, Row
-from procedures.expectations import expect
 
 _SIGMAS_TO_A_LIMIT = 5.0
 # Real chips have these, whether or not their datasheets give a figure.

@@ -17,7 +17,7 @@ from bench.simulation.handler import HandlerTwin
 from bench.simulation.lots import ChipTruth, make_chip
 from bench.simulation.stress import RatingWatch
 from bench.station import InstrumentEntry, Station
-from instruments.clock import Clock
+from instruments import Clock
 from instruments.simulated import Rack, Twin, make_twin, simulated_models
 from procedures.datasheets import Part
 from userfiles import InputError, advise, quote

@@ -13,9 +13,7 @@ from bench.station.model import FORMAT, InstrumentEntry, Station
 from bench.station.rules import check_station
 from bench.station.schema import FixtureTable, InstrumentTable, SetupTable, StationTable
 from instruments import SerialSettings
-from procedures.datasheets import Part, shipped_parts
-from procedures.expectations import expect
-from procedures.wiring import (
+from procedures import (
     METER_ROLES,
     PROBE_ROLES,
     SOURCE_ROLES,
@@ -25,10 +23,10 @@ from procedures.wiring import (
     Probe,
     SenseLoop,
     Setup,
+    expect,
 )
-from userfiles import InputError, advise, check_format, parse_toml, quote, validate
-from userfiles.text import decode, read_bytes
-from userfiles.toml import MAX_BYTES
+from procedures.datasheets import Part, shipped_parts
+from userfiles import InputError, advise, check_format, parse_toml, quote, read_toml_text, validate
 
 _SHIPPED = resources.files("bench") / "stations"
 _CHANNEL = re.compile(
@@ -55,7 +53,7 @@ def load_station(station: str | Path) -> Station:
     path = Path(station)
     if not path.is_file() and path.name == str(station) and not path.suffix:
         return _shipped(path.name)
-    return parse_station(decode(read_bytes(path, MAX_BYTES), str(path)), path.stem, path)
+    return parse_station(read_toml_text(path), path.stem, path)
 
 
 def default_station(part: Part) -> Station:

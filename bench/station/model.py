@@ -8,10 +8,9 @@ from typing import Any
 import tomli_w
 
 from bench.station.roles import require_roles
-from instruments import SerialSettings
-from instruments.roles import Instrument
+from instruments import Instrument, SerialSettings
+from procedures import Fixture, Probe, Setup
 from procedures.datasheets import Part
-from procedures.wiring import Fixture, Probe, Setup
 from userfiles import InputError, format_quantity
 
 FORMAT = 1

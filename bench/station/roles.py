@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-from instruments.roles import Handler, Instrument, Load, Meter, Pulser, Relays, Scope
-from procedures.wiring import METER_ROLES, PROBE_ROLES, SOURCE_ROLES, Channel, Fixture, Setup
+from instruments import Handler, Instrument, Load, Meter, Pulser, Relays, Scope
+from procedures import METER_ROLES, PROBE_ROLES, SOURCE_ROLES, Channel, Fixture, Setup
 from userfiles import InputError
 
 _Problems = Iterator[tuple[str, str]]

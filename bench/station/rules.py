@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bench.station.model import Station
-from procedures.wiring import PROBE_ROLES, Fixture, Setup
+from procedures import PROBE_ROLES, Fixture, Setup
 from userfiles import InputError
 
 _ONLY_WITH = {

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bench.store.errors import StoreError, UnusableStore
-from bench.store.location import hide_passwords
+from bench.store.location import hide_passwords, is_url
 from bench.store.records import (
     SKIPPED,
     ChipProgress,
@@ -46,6 +46,7 @@ __all__ = [
     "UnusableStore",
     "check_resumable",
     "hide_passwords",
+    "is_url",
     "open_store",
     "part_record",
 ]

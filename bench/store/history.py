@@ -10,8 +10,8 @@ from sqlalchemy import Connection, Subquery, func, select
 
 from bench.store.records import StoredRun
 from bench.store.schema import attempts, readings, runs
-from procedures.datasheets.temperature import ROOM_TEMPERATURE
-from procedures.results import Contact, Status
+from procedures import Contact, Status
+from procedures.datasheets import ROOM_TEMPERATURE
 
 
 def earlier_figures(

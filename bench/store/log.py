@@ -11,7 +11,7 @@ from bench.store.errors import StoreError
 from bench.store.records import ContactState
 from bench.store.rows import now
 from bench.store.schema import attempts, chips, readings, runs
-from procedures.results import Reading
+from procedures import Reading
 
 _NEW_CHIP, _NEW_ATTEMPT, _NEW_READING = insert(chips), insert(attempts), insert(readings)
 _NEW_CONTACT = update(attempts).where(

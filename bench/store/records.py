@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Final, Literal
 
-from procedures.datasheets.model import Text
-from procedures.results import Contact, Reading
+from procedures import Contact, Reading
+from procedures.datasheets import Text
 from reports import Calibration, DecisionRule, Instrument, SamplingPlan
 
 SKIPPED: Final = "skipped"

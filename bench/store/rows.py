@@ -7,7 +7,7 @@ from typing import Any
 
 from bench.store.records import ParameterLimits, PartRecord, Resumption, RunHeader, StoredRun
 from bench.version import version
-from procedures.datasheets.model import Text
+from procedures.datasheets import Text
 from reports import Calibration, DecisionRule, Instrument, SamplingPlan
 
 Values = Mapping[Any, Any]

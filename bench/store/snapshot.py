@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from bench.store.records import ParameterLimits, PartRecord, RunHeader, StoredRun
-from procedures.datasheets import limits_at
-from procedures.datasheets.model import Part, Row
+from procedures.datasheets import Part, Row, limits_at
 from userfiles import InputError, format_quantity, quote
 
 _MOST_SHOWN = 6

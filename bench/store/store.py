@@ -15,8 +15,8 @@ from bench.store.log import RunLog
 from bench.store.records import SKIPPED, ChipProgress, RunHeader, StoredRun
 from bench.store.schema import attempts, chips, limits, readings, resumptions
 from bench.store.snapshot import check_resumable
-from procedures.datasheets.model import Text
-from procedures.results import Contact, Reading, Status
+from procedures import Contact, Reading, Status
+from procedures.datasheets import Text
 from userfiles import InputError, quote, suggest
 
 _RUN = schema.runs.c

@@ -1,7 +1,7 @@
 """Datasheets as data: the shipped parts, users' part files, and the names of parameters."""
 
-from procedures.datasheets.catalogue import CATALOGUE, CHECKS, Parameter, meaning
-from procedures.datasheets.figures import expected
+from procedures.datasheets.catalogue import CATALOGUE, CHECKS, Parameter, find_parameter, meaning
+from procedures.datasheets.figures import centre, expected, given_figures
 from procedures.datasheets.library import load_part, shipped_parts
 from procedures.datasheets.model import (
     Behaviour,
@@ -14,13 +14,14 @@ from procedures.datasheets.model import (
     TemperatureLimits,
     Text,
 )
-from procedures.datasheets.names import find_row, find_rows, resolve_names
-from procedures.datasheets.temperature import limits_at
+from procedures.datasheets.names import explain_unknown, find_rows, resolve_names
+from procedures.datasheets.temperature import ROOM_TEMPERATURE, limits_at
 from procedures.datasheets.template import part_file_text
 
 __all__ = [
     "CATALOGUE",
     "CHECKS",
+    "ROOM_TEMPERATURE",
     "Behaviour",
     "Circuit",
     "Conditions",
@@ -31,9 +32,12 @@ __all__ = [
     "Row",
     "TemperatureLimits",
     "Text",
+    "centre",
     "expected",
-    "find_row",
+    "explain_unknown",
+    "find_parameter",
     "find_rows",
+    "given_figures",
     "limits_at",
     "load_part",
     "meaning",

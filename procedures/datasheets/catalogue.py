@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from userfiles.text import fold
+from userfiles import fold
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from procedures.datasheets.catalogue import CATALOGUE
-from procedures.datasheets.figures import add, centre, expected, figures
+from procedures.datasheets.figures import add, centre, expected, given_figures
 from procedures.datasheets.model import Part, Row
 from procedures.datasheets.rows import HYSTERESES
 from userfiles import InputError, format_quantity
@@ -59,12 +59,12 @@ def _complete(part: Part) -> _Problems:
         key = f"parameters.{row.base}"
         if row.base in _DELAY_OF and not part.row(_DELAY_OF[row.base]):
             yield key, f"it cannot be found without its delay. Add {_DELAY_OF[row.base]}."
-        implied = row.base in ("VCR", "VDR") and not figures(row.limits) and not row.symbol
+        implied = row.base in ("VCR", "VDR") and not given_figures(row.limits) and not row.symbol
         if row.base in _CELL_LEVELS and centre(row.limits) is None and not implied:
             yield key, "the bench needs to know where to look. Give typ, or both min and max."
         if (row.unit == "s" or row.base in _SEARCHED) and expected(row) is None:
             yield key, "the bench needs to know where to look. Give min, typ or max."
-        if row.unit == "s" and not (expected(row) and max(figures(row.limits)) <= _LONGEST_DELAY):
+        if row.unit == "s" and not (expected(row) and max(given_figures(row.limits)) <= _LONGEST_DELAY):
             yield key, f"a delay must be above 0 and at most {_LONGEST_DELAY:g} s. Check its unit."
         for switch, bases in _ONLY_WITH.items():
             if row.base in bases and part.switch != switch:
@@ -135,7 +135,7 @@ def _rated(part: Part) -> _Problems:
     for row in _distinct_rows(part):
         given = row.conditions
         stated = [row.limits, *(span.limits for span in row.over_temperature)]
-        limits = [value for each in stated for value in figures(each)]
+        limits = [value for each in stated for value in given_figures(each)]
         supply = (part.rest if given.cell is None else given.cell) * part.cells
         swept = [*(given.step or ()), *(limits if row.base in _CELL_LEVELS else ())]
         sensed = [*(limits if row.base in _SENSE_LEVELS else ()), given.sense]

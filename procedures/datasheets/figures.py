@@ -6,9 +6,7 @@ from decimal import Decimal
 from procedures.datasheets.catalogue import Parameter
 from procedures.datasheets.model import Limits, Row
 from procedures.datasheets.schema import LimitsTable
-from userfiles import InputError, format_quantity, parse_quantity, quote
-from userfiles.quantities import split_quantity, to_quantity
-from userfiles.text import plain
+from userfiles import InputError, format_quantity, parse_quantity, plain, quote, split_quantity, to_quantity
 
 _PLUS_MINUS = re.compile(r"±|\+\s*/?\s*-")
 
@@ -45,14 +43,14 @@ def centre(limits: Limits) -> float | None:
 def expected(row: Row) -> float | None:
     """Where a good chip probably lies, to start a search or a simulation from. None with no figure at all."""
     limits = row.limits
-    given = figures(limits)
+    given = given_figures(limits)
     if centre(limits) is not None or not given:
         return centre(limits)
     # A lone limit: go to its good side, which is toward zero for a positive max or a negative min.
     return given[0] * (0.5 if (limits.max is not None) == (given[0] > 0) else 1.5)
 
 
-def figures(limits: Limits) -> list[float]:
+def given_figures(limits: Limits) -> list[float]:
     """Those of min, typ and max that are given."""
     return [value for value in (limits.min, limits.typ, limits.max) if value is not None]
 
@@ -117,7 +115,7 @@ def _agree(key: str, stated: float | None, derived: float, unit: str) -> float:
 
 
 def _check_sign(limits: Limits, parameter: Parameter) -> None:
-    if not parameter.usual[1] or all(value * parameter.sign >= 0 for value in figures(limits)):
+    if not parameter.usual[1] or all(value * parameter.sign >= 0 for value in given_figures(limits)):
         return
     if parameter.sign < 0:
         raise InputError("this level is below VSS, so its figures are negative. Add the minus signs.")
@@ -125,7 +123,7 @@ def _check_sign(limits: Limits, parameter: Parameter) -> None:
 
 
 def _check_order(limits: Limits, unit: str) -> None:
-    given = figures(limits)
+    given = given_figures(limits)
     if given == sorted(given) and (limits.min is None or limits.min != limits.max):
         return
     named = (("min", limits.min), ("typ", limits.typ), ("max", limits.max))

@@ -8,8 +8,7 @@ from typing import Any
 
 from procedures.datasheets.model import Part
 from procedures.datasheets.partfile import build_part, split_grades
-from userfiles import InputError, advise, parse_toml, quote, read_toml, suggest
-from userfiles.text import fold
+from userfiles import InputError, advise, fold, parse_toml, quote, read_toml, suggest
 
 
 def load_part(name_or_path: str | Path) -> Part:

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 
 from procedures.datasheets.catalogue import find_parameter
 from procedures.datasheets.model import Part, Row
-from userfiles import InputError, advise, quote
-from userfiles.text import fold, plain
+from userfiles import InputError, advise, fold, plain, quote
 
 
 def find_rows(part: Part, label: str) -> list[Row]:
@@ -33,12 +32,6 @@ def find_rows(part: Part, label: str) -> list[Row]:
     if parameter is None or not parameter.per_cell:
         return []
     return [row for row in rows if row.base == parameter.base and key[-1] in ("n", str(row.cell))]
-
-
-def find_row(part: Part, label: str) -> Row | None:
-    """The one row that `label` stands for. None if there is none, or one for each cell."""
-    rows = find_rows(part, label)
-    return rows[0] if len(rows) == 1 else None
 
 
 def resolve_names(part: Part, names: str | Iterable[str]) -> list[str]:

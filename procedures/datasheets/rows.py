@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from procedures.datasheets.catalogue import CATALOGUE, CHECKS, Parameter, find_parameter
-from procedures.datasheets.figures import add, centre, expected, figures, read_limits
+from procedures.datasheets.figures import add, centre, expected, given_figures, read_limits
 from procedures.datasheets.model import Conditions, Limits, Row, TemperatureLimits
 from procedures.datasheets.schema import OtherTable, ParameterTable
 from userfiles import InputError, advise, at, quote
@@ -85,7 +85,7 @@ def _row(table: ParameterTable, parameter: Parameter, symbol: str) -> Row:
         raise InputError("in over_temperature, coldest is above hottest. Swap them.")
     if table.info and (limits.min is not None or limits.max is not None):
         raise InputError("info = true means that there are no limits. Remove it, or the limits.")
-    if not table.info and not figures(limits):
+    if not table.info and not given_figures(limits):
         raise InputError("it has no figure. Give min, typ or max, or info = true to measure it with none.")
     return Row(
         name=parameter.base,
