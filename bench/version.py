@@ -9,9 +9,8 @@ from pathlib import Path
 def version() -> str:
     # In a checkout the project file is right even where the installed record is stale or absent.
     try:
-        project = tomllib.loads(Path(__file__).parents[1].joinpath("pyproject.toml").read_text("utf-8"))[
-            "project"
-        ]
+        file = Path(__file__).parents[1] / "pyproject.toml"
+        project = tomllib.loads(file.read_text("utf-8"))["project"]
         if project["name"] == "tripbench":
             return str(project["version"])
     except (OSError, ValueError, KeyError):

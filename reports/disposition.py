@@ -95,9 +95,8 @@ def _undecided(tally: Tally, ac: int, chips: pd.DataFrame, sample: pd.DataFrame)
         for outcome, remedy in (("MARGINAL", "settle.marginal"), ("ERROR", "settle.error"))
         if len(open_ := rows[rows["verdict"] == outcome])
     ]
-    return phrase(key, open=tally.undecided, bad=tally.nonconforming, n=tally.sampled, ac=ac), joined(
-        remedies
-    )
+    reason = phrase(key, open=tally.undecided, bad=tally.nonconforming, n=tally.sampled, ac=ac)
+    return reason, joined(remedies)
 
 
 def _unmeasured(headline: list[str], tally: Tally, chips: pd.DataFrame, sample: pd.DataFrame) -> list[str]:

@@ -26,7 +26,7 @@ class Tally:
     undecided: int
     """`passed`, `nonconforming` and `undecided` add up to `sampled`."""
     not_counted: int
-    """Empty sockets, reversed and skipped chips, and chips that the run did not complete."""
+    """Empty sockets, reversed chips, and chips that the run did not complete."""
 
 
 @dataclass(frozen=True)

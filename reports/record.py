@@ -111,8 +111,8 @@ class LotRecord:
     attempts: pd.DataFrame | None = None
     """One row each time a chip was put in the socket, in order: `serial`, `attempt`, `contact`.
 
-    `contact` is `good`, `empty_socket`, `reversed`, `shorted` or `skipped` (by the operator). An attempt
-    without good contact needs no measurements. One that is not listed had good contact.
+    `contact` is `good`, `empty_socket`, `reversed` or `shorted`. An attempt without good contact needs no
+    measurements. One that is not listed had good contact.
     """
 
     load_evidence: EvidenceLoader | None = None

@@ -36,7 +36,7 @@ class Disposition(StrEnum):
     HOLD = "HOLD"
 
 
-UNSEATED = ("empty_socket", "reversed", "skipped")
+UNSEATED = ("empty_socket", "reversed")
 """Contact states that say nothing about the chip, which then does not count toward the sample."""
 
 _WITHOUT_VALUE = {

@@ -130,11 +130,9 @@ def _cells(name: str, study: GaugeStudy, unit: str) -> list[str]:
         scale.quantity(study.reproducibility) if study.operators > 1 else MISSING,
         MISSING if share is None else f"{share:.2f}",
         MISSING if study.ndc is None else str(study.ndc),
-        MISSING
-        if share is None
-        else "good"
-        if share < _GOOD
-        else "marginal"
-        if share <= _TOLERABLE
-        else "poor",
+        MISSING if share is None else _rating(share),
     ]
+
+
+def _rating(pct_grr: float) -> str:
+    return "good" if pct_grr < _GOOD else "marginal" if pct_grr <= _TOLERABLE else "poor"

@@ -1,7 +1,6 @@
 """A parameter's histogram, and its normal probability plot."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,8 @@ from scipy import special
 
 from reports.charts.axes import Plot, counting_ticks, round_step, span_of, ticks
 from reports.charts.canvas import BAD, BAND, DATA, MUTED, PALE_DATA, Canvas
-from reports.charts.series import Series
+from reports.charts.series import Say, Series
 from reports.statistics.shape import resolution
-
-Say = Callable[..., str]
 
 _HEIGHT = 102
 _MOST_BARS = 70

@@ -8,8 +8,7 @@ import numpy as np
 
 from reports.charts.axes import Plot, counting_ticks, span_of, ticks
 from reports.charts.canvas import BAD, DATA, INK, PALE_DATA, Canvas
-from reports.charts.distribution import Say
-from reports.charts.series import Series
+from reports.charts.series import Say, Series
 from reports.quantities import format_quantity, scale_for
 from reports.statistics.capability import Values
 from reports.wording import shortened

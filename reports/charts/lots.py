@@ -7,8 +7,7 @@ import numpy as np
 
 from reports.charts.axes import Plot, counting_ticks, span_of, ticks
 from reports.charts.canvas import BAD, DATA, INK, MUTED, PALE_DATA, Canvas
-from reports.charts.distribution import Say
-from reports.charts.series import Series
+from reports.charts.series import Say, Series
 from reports.quantities import Scale
 from reports.sampling import SamplingPlan
 

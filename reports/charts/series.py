@@ -1,6 +1,7 @@
 """One parameter as the charts and the PDF's tables see it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,9 @@ from numpy.typing import NDArray
 
 from reports.quantities import Scale
 from reports.statistics.capability import Values
+
+Say = Callable[..., str]
+"""Gives a phrase in the report's language, from its key and values."""
 
 
 @dataclass(frozen=True, eq=False)

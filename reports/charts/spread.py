@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from reports.charts.canvas import BAD, BAND, DATA, INK, WASH, Canvas
-from reports.charts.distribution import Say
-from reports.charts.series import Series
+from reports.charts.series import Say, Series
 from reports.wording import shortened
 
 _HEADER = 12

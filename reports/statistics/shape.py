@@ -13,7 +13,7 @@ FEWEST_DISTINCT = 4
 FEWEST_FOR_SCREENING = 20
 """For part average testing and for the two-population check."""
 NORMALITY_LEVEL = 0.01
-"""A report checks some thirty parameters, so 5 % would cry wolf in most reports."""
+"""A report checks some twenty parameters, so 5 % would cry wolf in most reports."""
 
 
 def resolution(values: Values, uncertainty: float) -> float:

@@ -65,7 +65,7 @@ def test_a_half_measured_chip_neither_passes_nor_counts():
     assert (judgement.tally.sampled, judgement.tally.not_counted) == (2, 1)
 
 
-@pytest.mark.parametrize("contact", ["empty_socket", "reversed", "skipped"])
+@pytest.mark.parametrize("contact", ["empty_socket", "reversed"])
 def test_a_chip_without_contact_counts_neither_way(contact):
     contacts = [("E", 1, contact)]
     judgement = judge(lot(*good(3), contacts=contacts, planned=3))
