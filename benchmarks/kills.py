@@ -3,7 +3,7 @@
     python -m benchmarks.kills [--kills 50] [--seed 0]
 
 Half of the kills hit runs on a served bench, whose outputs stay as the dead run left them. The others hit dry
-runs, which spend far more of their time writing to the store. No two chips are alike, so a reading that was
+runs, which write to the store far more often. No two chips are alike, so a reading that was
 filed under the wrong serial shows.
 """
 
@@ -114,7 +114,8 @@ class Lot:
 def campaign(lot: Lot, kills: int, dice: random.Random, tally: Counter[str]) -> int:
     """Kill up to `kills` times, then let the lot end. Returns how many kills landed."""
     landed = 0
-    longest = 6.0 if lot.simulation else 0.8
+    # Long enough to open the bench and take a few readings, or every kill would find the same state.
+    longest = 18.0 if lot.simulation else 0.8
     while landed < kills and not lot.finished and not lot.harms:
         process = lot.start()
         assert process.stderr is not None
