@@ -15,6 +15,9 @@ _EXPONENT, _STEADY_AFTER = 0.45, 100.0
 # Until the heat has left the die and its pad, it spreads by plain diffusion: as the square root.
 _WITHIN_THE_DIE = 0.01
 _SHARE_OF_RATING = 0.8
+# What a chip is left to cool to between pulses, in kelvin, and the rests that are tried for that.
+_COOL = 1.5
+_RESTS = (0.15, 0.3, 0.6, 1.2, 2.4)
 
 
 class Heating:
@@ -24,10 +27,14 @@ class Heating:
         self._resistance = ratings.thermal_resistance or _USUAL_THERMAL_RESISTANCE
         self._allowed = _SHARE_OF_RATING * (ratings.power or USUAL_POWER_RATING)
         self._pulses: list[tuple[float, float, float]] = []
+        self.cooled_at = 0.0
 
     def add(self, now: float, watts: float, width: float) -> None:
         self._pulses = [pulse for pulse in self._pulses if pulse[0] > now - _STEADY_AFTER]
         self._pulses.append((now, watts, width))
+        self.cooled_at = now + next(
+            (rest for rest in _RESTS if self.left_over(now + rest) < _COOL), _RESTS[-1]
+        )
 
     def left_over(self, now: float) -> float:
         """The rise in kelvin that remains from earlier pulses."""

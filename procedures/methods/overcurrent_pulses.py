@@ -44,9 +44,9 @@ def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
     assert first.trip_after is not None
     own, most = is_own_trip(rig.part, stage, first), longest(rig, stage, first.level)
     whole = width = min(max(nominal_width(rig, stage, first.level), 1.3 * first.trip_after), most)
-    # A trip in amperes moves as the FET warms, so its pulses are kept as short as this chip allows.
-    if stage.in_amperes and own and rig.search is Search.FAST:
-        width = min(1.05 * first.trip_after + 0.15 * first.ramp + 10 * first.interval, whole)
+    shortens = stage.in_amperes and rig.search is Search.FAST
+    if shortens and own:
+        width = min(_just_long_enough(first), whole)
     hunt, shots = _search(rig, stage, width)
     if hunt.found and width < whole and _were_too_short(rig, stage, hunt, whole):
         width, own = whole, False
@@ -59,6 +59,10 @@ def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
         clear = shoot(rig, min(hunt.level * (1.02 + warming), first.level), whole, stage.gate)
         took = clear.trip_after or took
         _require_own_stage(rig, stage, clear, whole)
+        if shortens and not own and clear.trip and (short := _just_long_enough(clear)) < 0.8 * width:
+            # Only now is this stage's own delay known.
+            width, (hunt, shots) = short, _search(rig, stage, short)
+            require_found(hunt)
     rig.chip.hints[stage.delay] = took
     if rig.power is None:
         return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note)
@@ -72,6 +76,11 @@ def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
         return conclude(hunt, _amperes(rig, hunt, *rises), note)
     volts = _fet_volts(rig, hunt, rises[0])
     return Threshold(hunt.level, volts, hunt.evidence("V", volts.value / hunt.level), note)
+
+
+def _just_long_enough(tripped: Shot) -> float:
+    """A trip in amperes moves as the FET warms, so its pulses are kept as short as this chip allows."""
+    return 1.05 * (tripped.trip_after or tripped.width) + 0.15 * tripped.ramp + 10 * tripped.interval
 
 
 def _search(rig: Rig, stage: Stage, width: float) -> tuple[Hunt, dict[float, Shot]]:

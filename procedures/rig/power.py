@@ -67,7 +67,8 @@ class Power:
         level, width, ohms = self._armed
         clock = self._context.timeline.clock
         self._context.timeline.settle()
-        clock.sleep(max(self._recharged_at, heating.rested_at(level**2 * ohms * width)) - clock.now())
+        rested = heating.rested_at(level**2 * ohms * width)
+        clock.sleep(max(self._recharged_at, rested, heating.cooled_at) - clock.now())
 
     def fire(self, heating: Heating) -> None:
         level, width, ohms = self._armed
