@@ -31,9 +31,8 @@ from bench.station import Station, load_station, shipped_stations
 from bench.store import ChipProgress, Store, open_store
 from instruments import InstrumentError
 from instruments.simulated import Fault, Injection
-from procedures import make_plan
+from procedures import Contact, Reading, Status, make_plan
 from procedures.datasheets import Part, Row, shipped_parts
-from procedures.results import Contact, Reading, Status
 from reports import Verdict, verdict
 from userfiles import InputError
 

@@ -7,7 +7,7 @@
     written.failures   # a `WriteFailure(path, reason)` for each that could not be
 
 `gauge_study(table)` gives a `GaugeStudy` under each parameter's name, or under "" if the table names none.
-`format_quantity(value, unit, uncertainty)` gives text such as "151.2 mV".
+`format_reading(value, unit, uncertainty)` gives text such as "151.2 mV".
 Bad input raises `ReportInputError`. Importing this package loads no third-party library: the names
 that need one bring it in when they are first used.
 """
@@ -17,13 +17,14 @@ from typing import TYPE_CHECKING
 
 from reports.files import FORMATS, WriteFailure, Written, write_reports
 from reports.outcome import Finding, Judgement, Shift, Tally
-from reports.quantities import MISSING, format_quantity, format_spread, percent, scale_for
+from reports.quantities import MISSING, format_reading, format_spread, percent, scale_for
 from reports.record import Calibration, Grade, Instrument, Language, LotRecord, ReportInputError, Words
 from reports.sampling import SamplingPlan, sampling_plan, zero_acceptance_plan
 from reports.verdicts import ChipVerdict, DecisionRule, Disposition, Verdict, chip_verdict, verdict
 from reports.wording import printable
 
 if TYPE_CHECKING:
+    from reports.exports.plain import export_tables
     from reports.gauge import GaugeStudy, gauge_study
     from reports.judging import judge
     from reports.statistics.history import MOST_LOTS, SAME_TEMPERATURE
@@ -53,7 +54,8 @@ __all__ = [
     "WriteFailure",
     "Written",
     "chip_verdict",
-    "format_quantity",
+    "export_tables",
+    "format_reading",
     "format_spread",
     "gauge_study",
     "judge",
@@ -68,6 +70,7 @@ __all__ = [
 
 if not TYPE_CHECKING:
     _HEAVY = {
+        "export_tables": "exports.plain",
         "GaugeStudy": "gauge",
         "gauge_study": "gauge",
         "judge": "judging",

@@ -65,7 +65,7 @@ def _makers(
 
     makers: dict[str, Callable[[], bytes]] = {"lot.json": partial(plain.lot_json, judgement)}
     if "csv" in formats:
-        for name, table in plain.tables(judgement, language).items():
+        for name, table in plain.export_tables(judgement, language).items():
             # An earlier run's readings.csv must not be left to contradict this run's files.
             needed = name != "readings" or plain.has_repeats(judgement)
             if needed or os.path.exists(folder / "readings.csv"):  # noqa: PTH110 (Path.exists can raise)

@@ -70,7 +70,7 @@ def scale_for(unit: str, size: float, uncertainty: float | None = None) -> Scale
     return Scale(factor, name, _decimals(size / factor, 4) if size else 3)
 
 
-def format_quantity(value: float | None, unit: str, uncertainty: float | None = None) -> str:
+def format_reading(value: float | None, unit: str, uncertainty: float | None = None) -> str:
     """An SI value in its natural unit, such as "151.2 mV", rounded to its uncertainty if it has one."""
     return MISSING if value is None else scale_for(unit, value, uncertainty).quantity(value)
 

@@ -9,10 +9,8 @@ import pandas as pd
 
 from bench.labels import lot_folder
 from bench.publish import judge_run
-from bench.store import Store, UnusableStore, open_store
-from bench.store.location import is_url
-from reports import Language, ReportInputError, write_reports
-from reports.exports.plain import tables
+from bench.store import Store, UnusableStore, is_url, open_store
+from reports import Language, ReportInputError, export_tables, write_reports
 from userfiles import InputError
 
 
@@ -72,7 +70,7 @@ def load_result(store: Store, db: str | Path, run_id: int) -> LotResult:
         simulated=record.simulated,
         finished=record.finished,
         bench_seconds=record.bench_seconds,
-        **tables(judgement, "en"),
+        **export_tables(judgement, "en"),
         # A notebook may change its folder before it writes the report.
         _db=str(db) if is_url(str(db)) else str(Path(db).expanduser().absolute()),
     )

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from bench.cli.operator_keyboard import Keyboard
 from bench.labels import clean_label
 from bench.running import HandlerFeeder, Intake, Pause
-from procedures.results import Contact
+from procedures import Contact
 from userfiles import InputError
 
 _STOP = ("q", "quit", "stop")

@@ -13,10 +13,9 @@ from rich.text import Text
 
 from bench.cli.terminal import STYLES
 from bench.running import ChipFinished, ChipStarted, Event, ReadingTaken, RunStarted, Standing
+from procedures import Contact
 from procedures.datasheets import Part
-from procedures.results import Contact
-from reports import ChipVerdict, format_quantity
-from reports.wording import printable
+from reports import ChipVerdict, format_reading, printable
 
 _MOST_CONCERNS = 6
 _GLYPHS = {
@@ -129,7 +128,7 @@ class Display(logging.Handler):
         for parameter, (verdict, reading) in list(event.concerns.items())[:_MOST_CONCERNS]:
             found = reading.note.en
             if reading.value is not None:
-                found = format_quantity(reading.value, self._part.rows[parameter].unit, reading.uncertainty)
+                found = format_reading(reading.value, self._part.rows[parameter].unit, reading.uncertainty)
             self._say(f"  {parameter} {verdict}: {found}")
         if len(event.concerns) > _MOST_CONCERNS:
             self._say(f"  and {len(event.concerns) - _MOST_CONCERNS} more")

@@ -2,6 +2,7 @@
 
 `open_bench` is the one way to a station's instruments. `LotRun`, in `bench.running.run`, measures a `Job`
 on them: it takes chips from a `Feeder`, writes each reading to the store and tells a `Listener`.
+`run`, `job` and `dry` are imported by name, so that opening a bench loads no calibration or simulation.
 """
 
 from bench.running.alarms import warn_of_excursions

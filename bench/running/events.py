@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from procedures.results import Contact, Reading
+from procedures import Contact, Reading
 from reports import ChipVerdict, Verdict
 
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from bench.running.retries import persist
 from instruments import Clock, Handler, InstrumentError
-from procedures.results import Contact
+from procedures import Contact
 from userfiles import InputError
 
 _MOST_UNSEATED_IN_A_ROW = 5

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from bench.running.events import Standing
-from bench.store import SKIPPED, ChipProgress, RunHeader, RunLog
+from bench.store import ChipProgress, RunHeader, RunLog
 from instruments import Clock
+from procedures import Contact, Reading, Status
 from procedures.datasheets import Text
-from procedures.results import Contact, Reading, Status
 from reports import ChipVerdict, Verdict, chip_verdict, verdict
 
 _CONCERNS = (Verdict.FAIL, Verdict.MARGINAL, Verdict.ERROR)
@@ -81,8 +81,7 @@ class Ledger:
         self._verdicts: Counter[ChipVerdict | None] = Counter()
         self._lacking = 0
         for each in progress:
-            contact = Contact.EMPTY if each.contact == SKIPPED else Contact(each.contact)
-            self.chips[each.serial] = Chip(each.serial, each.attempt, contact, dict(each.readings))
+            self.chips[each.serial] = Chip(each.serial, each.attempt, each.contact, dict(each.readings))
             self._review(self.chips[each.serial])
 
     @property

@@ -11,9 +11,8 @@ from bench.running.feeding import Feeder, Intake
 from bench.running.ledger import Chip, Ledger, Stopwatch
 from bench.running.retries import persist
 from instruments import Clock
-from procedures import Pass
+from procedures import Contact, Pass, Reading, Status
 from procedures.datasheets import Text
-from procedures.results import Contact, Reading, Status
 
 _log = logging.getLogger("tripbench")
 

@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING
 from bench.store.errors import StoreError, UnusableStore
 from bench.store.location import hide_passwords, is_url
 from bench.store.records import (
-    SKIPPED,
     ChipProgress,
     ParameterLimits,
     PartRecord,
@@ -33,7 +32,6 @@ if TYPE_CHECKING:
     from bench.store.store import Store
 
 __all__ = [
-    "SKIPPED",
     "ChipProgress",
     "ParameterLimits",
     "PartRecord",

@@ -8,10 +8,9 @@ from sqlalchemy import Executable, bindparam, insert, update
 
 from bench.store.database import Database
 from bench.store.errors import StoreError
-from bench.store.records import ContactState
 from bench.store.rows import now
 from bench.store.schema import attempts, chips, readings, runs
-from procedures import Reading
+from procedures import Contact, Reading
 
 _NEW_CHIP, _NEW_ATTEMPT, _NEW_READING = insert(chips), insert(attempts), insert(readings)
 _NEW_CONTACT = update(attempts).where(
@@ -52,7 +51,7 @@ class RunLog:
             statement: [] for statement in (_NEW_CHIP, _NEW_ATTEMPT, _NEW_CONTACT, _NEW_READING)
         }
 
-    def begin_attempt(self, serial: str, contact: ContactState, *, bench_seconds: float | None = None) -> int:
+    def begin_attempt(self, serial: str, contact: Contact, *, bench_seconds: float | None = None) -> int:
         """Record that a chip is in the socket, and return the attempt's number. A known serial is a retest.
 
         A chip that comes back for another setup is no retest: add its readings to the attempt that it has.
@@ -68,7 +67,7 @@ class RunLog:
         self.save(bench_seconds)
         return last + 1
 
-    def set_contact(self, serial: str, attempt: int, contact: ContactState) -> None:
+    def set_contact(self, serial: str, attempt: int, contact: Contact) -> None:
         """Correct an attempt's contact state, as when a chip turns out to be shorted in a later setup."""
         chip = self._key(serial, attempt)["chip"]
         row = {"of_run": self.run_id, "of_chip": chip, "of_attempt": attempt, "contact": str(contact)}

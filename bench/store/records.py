@@ -3,16 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Final, Literal
+from typing import Any
 
 from procedures import Contact, Reading
 from procedures.datasheets import Text
 from reports import Calibration, DecisionRule, Instrument, SamplingPlan
-
-SKIPPED: Final = "skipped"
-"""In place of a contact state: the operator passed this chip over."""
-
-ContactState = Contact | Literal["skipped"]
 
 
 @dataclass(frozen=True)
@@ -108,6 +103,6 @@ class ChipProgress:
 
     serial: str
     attempt: int
-    contact: ContactState
+    contact: Contact
     readings: Mapping[tuple[int, str], Reading]
     """By trial and parameter, without their evidence."""

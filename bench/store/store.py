@@ -12,7 +12,7 @@ from bench.store import rows, schema
 from bench.store.database import Database
 from bench.store.history import earlier_figures, standing_values
 from bench.store.log import RunLog
-from bench.store.records import SKIPPED, ChipProgress, RunHeader, StoredRun
+from bench.store.records import ChipProgress, RunHeader, StoredRun
 from bench.store.schema import attempts, chips, limits, readings, resumptions
 from bench.store.snapshot import check_resumable
 from procedures import Contact, Reading, Status
@@ -103,9 +103,7 @@ class Store:
             )
         last = {row["serial"]: (row["attempt"], row["contact"]) for row in tried}
         return [
-            ChipProgress(
-                serial, attempt, SKIPPED if state == SKIPPED else Contact(state), done[serial, attempt]
-            )
+            ChipProgress(serial, attempt, Contact(state), done[serial, attempt])
             for serial, (attempt, state) in last.items()
         ]
 

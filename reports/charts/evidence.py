@@ -9,7 +9,7 @@ import numpy as np
 from reports.charts.axes import Plot, counting_ticks, span_of, ticks
 from reports.charts.canvas import BAD, DATA, INK, PALE_DATA, Canvas
 from reports.charts.series import Say, Series
-from reports.quantities import format_quantity, scale_for
+from reports.quantities import format_reading, scale_for
 from reports.statistics.capability import Values
 from reports.wording import shortened
 
@@ -111,5 +111,5 @@ def _mark_edges(plot: Plot, start: float, end: float, series: Series, say: Say) 
         canvas.label((plot.right, 4), say("chart.no_edge"), "right", "plain")
         return
     canvas.line([(plot.x(start), y - 4), (plot.x(end), y - 4)], INK, 0.5)
-    text = series.scale.quantity(end - start) if series.unit == "s" else format_quantity(end - start, "s")
+    text = series.scale.quantity(end - start) if series.unit == "s" else format_reading(end - start, "s")
     canvas.label(((plot.x(start) + plot.x(end)) / 2, 4), text, style="plain")

@@ -22,7 +22,7 @@ def has_repeats(judgement: Judgement) -> bool:
     return len(judgement.readings) > len(judgement.measurements)
 
 
-def tables(judgement: Judgement, language: Language) -> dict[str, pd.DataFrame]:
+def export_tables(judgement: Judgement, language: Language) -> dict[str, pd.DataFrame]:
     """The tables that both the CSV files and the workbook hold, by name."""
 
     def noted(rows: pd.DataFrame) -> pd.DataFrame:

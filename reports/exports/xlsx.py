@@ -11,7 +11,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from reports.exports.plain import FORMULA_STARTS, has_repeats, tables
+from reports.exports.plain import FORMULA_STARTS, export_tables, has_repeats
 from reports.outcome import Judgement
 from reports.record import Language, ReportInputError
 from reports.wording import phrase, printable
@@ -26,7 +26,7 @@ _LOOKS |= dict.fromkeys(("MARGINAL", "ERROR", "UNDECIDED", "HOLD"), _OPEN)
 
 
 def xlsx_file(judgement: Judgement, language: Language) -> bytes:
-    sheets = tables(judgement, language)
+    sheets = export_tables(judgement, language)
     if not has_repeats(judgement):
         del sheets["readings"]
     if max(map(len, sheets.values())) >= _MOST_ROWS:

@@ -1,6 +1,6 @@
 import pytest
 
-from reports import format_quantity
+from reports import format_reading
 from reports.quantities import percent, scale_for
 
 
@@ -20,7 +20,7 @@ from reports.quantities import percent, scale_for
     ],
 )
 def test_natural_units_rounded_to_the_uncertainty(value, unit, uncertainty, text):
-    assert format_quantity(value, unit, uncertainty) == text
+    assert format_reading(value, unit, uncertainty) == text
 
 
 def test_rounding_never_moves_a_reading_onto_its_limit():

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from bench.store import SKIPPED, StoreError, open_store
+from bench.store import StoreError, open_store
 from bench.version import version
 from procedures.datasheets import Text
 from procedures.results import Contact, Reading, Status
@@ -78,7 +78,7 @@ def test_a_retest_keeps_the_first_attempt_and_stands_only_if_it_made_contact(sto
     for serial, value in (("b", 4.1), ("a", 4.2), ("b", 4.3)):
         log.add_readings(serial, log.begin_attempt(serial, Contact.GOOD), [measured("VCU", value)])
     log.begin_attempt("a", Contact.EMPTY)
-    log.begin_attempt("c", SKIPPED)
+    log.begin_attempt("c", Contact.REVERSED)
     log.add_readings("d", log.begin_attempt("d", Contact.GOOD), [measured("VCU", 4.4)])
     log.set_contact("d", 1, Contact.SHORTED)
     assert [row["value"] for row in store.tables(log.run_id)[1]] == [4.1, 4.3, 4.2, 4.4]
@@ -86,7 +86,7 @@ def test_a_retest_keeps_the_first_attempt_and_stands_only_if_it_made_contact(sto
     assert [(chip.serial, chip.attempt, chip.contact) for chip in store.progress(log.run_id)] == [
         ("b", 2, "good"),
         ("a", 2, "empty_socket"),
-        ("c", 1, "skipped"),
+        ("c", 1, "reversed"),
         ("d", 1, "shorted"),
     ]
 
