@@ -53,7 +53,7 @@ def make_safe(
         if name in instruments and (name not in loads or name in problems):
             switch_off(name)
     loop = fixture.power_loop
-    clock.sleep(max(_DYING_AWAY, time_to_discharge(loop, loop.voltage) if loop and unread else 0.0))
+    clock.sleep(max(_DYING_AWAY, time_to_discharge(loop) if loop and unread else 0.0))
     return list(problems.values())
 
 

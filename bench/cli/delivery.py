@@ -18,7 +18,15 @@ _STATUS = {
     Disposition.REJECT: ExitStatus.REJECT,
     Disposition.HOLD: ExitStatus.HOLD,
 }
-_REPORT_FILES = ("report.pdf", "report.xlsx", "lot.stdf", "measurements.csv", "chips.csv", "summary.csv")
+_REPORT_FILES = (
+    "report.pdf",
+    "report.xlsx",
+    "lot.stdf",
+    "measurements.csv",
+    "readings.csv",
+    "chips.csv",
+    "summary.csv",
+)
 
 
 def deliver(store: Store, run_id: int, output: Output) -> int:

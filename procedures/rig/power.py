@@ -134,7 +134,8 @@ class Power:
             raise not_delivered("The power loop", self.voltage, sample.value, self._supply_channel)
 
 
-def time_to_discharge(loop: PowerLoop, volts: float) -> float:
+def time_to_discharge(loop: PowerLoop) -> float:
+    volts = max(loop.voltage, loop.reversed_voltage)
     return loop.bank * loop.bleeder * math.log(max(volts / _SAFE_TO_TOUCH, 1.0))
 
 
@@ -143,7 +144,7 @@ def discharge(source: Source, loop: PowerLoop, clock: Clock) -> bool:
     if not loop.bank:
         return True
     source.set_voltage(0.0)
-    expected = time_to_discharge(loop, loop.voltage)
+    expected = time_to_discharge(loop)
     clock.sleep(expected)
     deadline = clock.now() + min(1.0 + 2 * expected, _LONGEST_DISCHARGE)
     while (sample := source.read_voltage()) and sample.value > _SAFE_TO_TOUCH:
