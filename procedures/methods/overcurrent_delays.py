@@ -8,7 +8,16 @@ from procedures.edges import capture_evidence, find_edge
 from procedures.expectations import conditions, expect, nominal_wait
 from procedures.methods.common import amount, condition_note, delay_reading
 from procedures.methods.overcurrent import clear_levels, latching_level, threshold
-from procedures.methods.stages import Stage, furthest, longest, nominal_width, scout, stage_of, stages
+from procedures.methods.stages import (
+    Stage,
+    furthest,
+    longest,
+    nominal_width,
+    scout,
+    shoot_slower,
+    stage_of,
+    stages,
+)
 from procedures.results import ChipFault, OutOfReach, Reading
 from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
 from procedures.rig.rig import Rig
@@ -18,7 +27,6 @@ _FEWEST_SAMPLES = 150
 # How far a real edge may stray from the straight line through its two marks, as a share of its length.
 _EDGE_BEND = 0.1
 _SECOND_PULSE = 0.97
-_SLOWER_EDGE = 1.6
 # The length of each edge is read from an 8-bit trace, to some 3 %, and their difference is what counts.
 _LEVERAGE_ERROR = 0.1
 
@@ -114,12 +122,7 @@ def _short_timer_start(
     first = rig.chip.hints[f"{stages(rig.part)[0].threshold} level"]
     earliest = shot.passes(first)
     if rig.power and shot.edge_is_resolved and shot.trip is not None:
-        rig.power.slew_limit = (shot.level - shot.floor) / shot.ramp / _SLOWER_EDGE
-        try:
-            width = min(shot.width + _SLOWER_EDGE * shot.ramp, longest(rig, stage, shot.level))
-            slow = shoot(rig, shot.level, width, stage.gate)
-        finally:
-            rig.power.slew_limit = math.inf
+        slow = shoot_slower(rig, stage, shot)
         # A trip on the edge itself shows only where the threshold is.
         if (
             slow.trip

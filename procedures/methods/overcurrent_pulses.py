@@ -23,6 +23,7 @@ from procedures.methods.stages import (
     longest,
     nominal_width,
     scout,
+    shoot_slower,
     window,
 )
 from procedures.results import ChipFault
@@ -36,6 +37,8 @@ from procedures.uncertainty import Estimate, within
 
 # A metered pulse stays this far under the threshold, since a trip would overload the meter.
 _METERED_SHARE = 0.95
+# Past this share, it is worth two more pulses to learn when in a pulse the warming counts.
+_MUCH_WARMING = 0.025
 
 
 def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
@@ -63,6 +66,13 @@ def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
             # Only now is this stage's own delay known.
             width, (hunt, shots) = short, _search(rig, stage, short)
             require_found(hunt)
+    starts_early = None if stage.delay == "TSHORT" else False
+    if shortens and starts_early is None and RON_PER_KELVIN * _rise(rig, hunt, width) > _MUCH_WARMING:
+        clear = shoot(rig, min(1.15 * hunt.level, furthest(rig, stage, whole)), whole, stage.gate)
+        starts_early, took = _timer_starts_early(rig, stage, clear, hunt.level), clear.trip_after or took
+        if (short := _just_long_enough(clear)) < 0.9 * width:
+            width, (hunt, shots) = short, _search(rig, stage, short)
+            require_found(hunt)
     rig.chip.hints[stage.delay] = took
     if rig.power is None:
         return conclude(hunt, hunt.estimate(partial(_sense_level, rig)), note)
@@ -70,8 +80,9 @@ def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
     # A chip trips if it is past its threshold one delay before the pulse ends, so that warmth counts.
     # A short timer that started early needs it only at the very end.
     earlier = (shots[hunt.switching_level].warmth + shots[hunt.quiet_level].warmth) / 2
-    least, latest = width - took, width - (first.ramp if stage.delay == "TSHORT" else took)
-    rises = [earlier + _rise(rig, hunt, at) for at in (least, latest)]
+    late, early = width - took, width - first.ramp * hunt.level / first.level
+    moments = {None: (late, early), False: (late, late), True: (early, early)}[starts_early]
+    rises = [earlier + _rise(rig, hunt, at) for at in moments]
     if stage.in_amperes:
         return conclude(hunt, _amperes(rig, hunt, *rises), note)
     volts = _fet_volts(rig, hunt, rises[0])
@@ -81,6 +92,17 @@ def find_by_pulses(rig: Rig, stage: Stage, note: Text) -> Threshold:
 def _just_long_enough(tripped: Shot) -> float:
     """A trip in amperes moves as the FET warms, so its pulses are kept as short as this chip allows."""
     return 1.05 * (tripped.trip_after or tripped.width) + 0.15 * tripped.ramp + 10 * tripped.interval
+
+
+def _timer_starts_early(rig: Rig, stage: Stage, shot: Shot, level: float) -> bool | None:
+    """A timer that starts at this threshold trips as long after it on a slower edge. None if unclear."""
+    if shot.trip is None or not shot.edge_is_resolved:
+        return None
+    slow = shoot_slower(rig, stage, shot)
+    if slow.trip is None or slow.ramp < 1.3 * shot.ramp:
+        return None
+    after = slow.trip - slow.passes(level)
+    return after < 0.1 * slow.ramp or shot.trip - shot.passes(level) - after > 0.25 * (slow.ramp - shot.ramp)
 
 
 def _search(rig: Rig, stage: Stage, width: float) -> tuple[Hunt, dict[float, Shot]]:

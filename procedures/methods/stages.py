@@ -15,6 +15,7 @@ LEAST_SENSE = 0.01
 # A pulse for one stage ends this far into the delay of the stage before it.
 _SHARE_OF_SLOWER_DELAY = 0.7
 _LONGEST_WATCH = 2.0
+_SLOWER_EDGE = 1.6
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,17 @@ def is_own_trip(part: Part, stage: Stage, shot: Shot) -> bool:
         math.sqrt(expect(part, stage.delay).centre * expect(part, faster.delay).centre) if faster else 0.0
     )
     return shot.trip_after is not None and shot.trip_after > divide
+
+
+def shoot_slower(rig: Rig, stage: Stage, shot: Shot) -> Shot:
+    """The same pulse through the FETs again, on a slower edge."""
+    assert rig.power
+    rig.power.slew_limit = (shot.level - shot.floor) / shot.ramp / _SLOWER_EDGE
+    try:
+        width = min(shot.width + _SLOWER_EDGE * shot.ramp, longest(rig, stage, shot.level))
+        return shoot(rig, shot.level, width, stage.gate)
+    finally:
+        rig.power.slew_limit = math.inf
 
 
 def scout(rig: Rig, stage: Stage) -> Shot:
