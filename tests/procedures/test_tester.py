@@ -20,7 +20,7 @@ from procedures.rig.pulses import fet_ohms
 )
 def test_a_fault_costs_a_logged_retry_and_not_the_value(instrument, fault, caplog):
     with trial("HM5423A", only="VCU1,TOC") as bench, caplog.at_level(logging.WARNING, "tripbench"):
-        injection = bench.simulated.twins[instrument].inject(fault, 20 if fault is Fault.CURRENT_LIMIT else 4)
+        injection = bench.simulated.twins[instrument].inject(fault, 10 if fault is Fault.CURRENT_LIMIT else 4)
         outcome = bench.measure("1")
     assert injection.struck
     assert "attempt 1 of 3" in caplog.text

@@ -103,12 +103,7 @@ def in_order(part, name, value):
 @pytest.mark.parametrize(("part", "name", "value"), list(one_out_of_limits()))
 def test_one_parameter_out_of_limits_fails_that_one_and_no_other(part, name, value):
     outcome = measure(part, in_order(part, name, value))
-    reading = outcome.readings[name]
-    # On built-in FETs, not knowing where the short timer starts is worth more than this step.
-    undecidable = (
-        name == "TSHORT" and part.switch == "built-in" and abs(outcome.error(name)) < reading.uncertainty
-    )
-    assert failures(part, outcome) == {name} or (undecidable and not failures(part, outcome))
+    assert failures(part, outcome) == {name}
 
 
 @pytest.mark.parametrize("name", FAMILIES)
@@ -185,6 +180,8 @@ def test_the_short_delay_is_right_whichever_threshold_starts_its_timer(name):
             outcome = bench.measure(chip.serial)
             # Splitting the difference would be out by 25 to 55 µs.
             assert abs(outcome.error("TSHORT")) < min(outcome.readings["TSHORT"].uncertainty, 20e-6)
+            # A quarter of the HM5462MR's half-width, so that a good chip is not left undecided.
+            assert outcome.readings["TSHORT"].uncertainty < 31.25e-6
 
 
 def test_a_faster_stage_that_warming_brings_on_late_is_not_taken_for_this_one():
