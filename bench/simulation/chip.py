@@ -21,6 +21,8 @@ _RON_PER_VOLT = -0.2
 _SHORT = 1.0
 _LEAST_RON = 1e-4
 _WARMING_POWER = 5e-3
+# A step keeps the resistance that it began with, so this bounds how far that lags: 0.1 %.
+_KELVIN_A_STEP = 0.25
 _PAST_A_THRESHOLD = 1e-7
 
 
@@ -206,7 +208,11 @@ class Chip:
         self.is_drifting = self._watts >= _WARMING_POWER
         if self.is_drifting:
             # Warming slows as it goes, so the steps can lengthen.
-            self.next_look = min(self.next_look, now + min(max(4e-5, 0.4 * self._warming_for), 0.1))
+            step = min(max(4e-5, 0.4 * self._warming_for), 0.1)
+            rate = self._junction.rate(self._watts)
+            self.next_look = min(
+                self.next_look, now + (_KELVIN_A_STEP / rate if rate * step > _KELVIN_A_STEP else step)
+            )
 
     def _rebuild(self, solution: Solution) -> None:
         logic, values = self._logic, self._values

@@ -32,6 +32,11 @@ class Junction:
             total += rises[pole]
         self.rise = total
 
+    def rate(self, watts: float) -> float:
+        """In kelvin a second."""
+        pairs = zip(self._poles, self._rises, strict=True)
+        return sum([(watts * resistance - rise) / constant for (resistance, constant), rise in pairs])
+
 
 class RatingWatch:
     """Adds a sentence to `excursions` the first time that this chip passes each rating."""
