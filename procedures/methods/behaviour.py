@@ -10,8 +10,9 @@ from procedures.expectations import expect
 from procedures.heating import USUAL_POWER_RATING
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, Side, force_trip
 from procedures.methods.cell_thresholds import thresholds
-from procedures.methods.chargers import LEAST_HYSTERESIS, charger_level, no_hysteresis
-from procedures.methods.common import amount
+from procedures.methods.chargers import charger_level, no_hysteresis
+from procedures.methods.common import LEAST_HYSTERESIS, amount
+from procedures.methods.feed import require_feed_unnoticed
 from procedures.methods.overcurrent import clear_levels, latching_level
 from procedures.methods.stages import stages
 from procedures.results import OutOfReach, Reading, Status
@@ -133,6 +134,8 @@ def overcurrent_recovery(rig: Rig, row: Row) -> Reading:
     if not (recovered := rig.switches.is_on(stage.gate)):
         rig.timeline.settle(_RECOVERY_PATIENCE)
         recovered = rig.switches.is_on(stage.gate)
+    if not recovered:
+        require_feed_unnoticed(rig)
     failure = Text("It stayed off after the over-current was removed.", "过电流移除后芯片仍未恢复。")
     return _verdict(row, recovered, failure)
 

@@ -91,7 +91,7 @@ def dwell(rig: Rig, side: Side) -> float:
 
 
 def force_trip(rig: Rig, side: Side, cell: int = 1, threshold: float | None = None) -> None:
-    """Trip the chip, and leave the cell well past its threshold."""
+    """Trip the chip, and leave the cell well past its threshold, and any other where it allows a release."""
     wait = dwell(rig, side)
     threshold = threshold or rig.chip.hints.get(f"{side.detect}{cell}")
     if threshold is None:
@@ -104,6 +104,12 @@ def force_trip(rig: Rig, side: Side, cell: int = 1, threshold: float | None = No
     rig.timeline.settle(wait)
     if rig.switches.is_on(side.gate):
         raise InstrumentError(f"The chip did not trip again at {level:g} V. Check the socket's contacts.")
+    if aside := rig.chip.hints.get(f"{side.release}{other_cell(cell)} aside"):
+        rig.cells.set({other_cell(cell): aside})
+
+
+def other_cell(cell: int) -> int:
+    return 3 - cell
 
 
 def capture_step(rig: Rig, side: Side, cell: int, level: float, longest: float) -> StepCapture:

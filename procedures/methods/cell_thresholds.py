@@ -6,8 +6,24 @@ from instruments import InstrumentError
 from procedures.datasheets import Row, Text
 from procedures.edges import capture_evidence, find_edge, noise
 from procedures.expectations import expect
-from procedures.methods.cell_steps import OVERDRIVE, Side, dwell, first_trip, force_trip, timed_step
-from procedures.methods.common import RESOLUTION, Threshold, conclude, delay_reading, require_found
+from procedures.methods.cell_steps import (
+    OVERDRIVE,
+    Side,
+    dwell,
+    first_trip,
+    force_trip,
+    other_cell,
+    timed_step,
+)
+from procedures.methods.common import (
+    LEAST_HYSTERESIS,
+    RESOLUTION,
+    Threshold,
+    conclude,
+    delay_reading,
+    require_found,
+)
+from procedures.methods.feed import require_feed_unnoticed
 from procedures.results import Reading
 from procedures.rig.rig import RELEASE_WAIT, Rig
 from procedures.search import Hunt, Search, Sweep
@@ -26,12 +42,16 @@ def detect_threshold(side: Side, rig: Rig, row: Row) -> Reading:
 
 def release_threshold(side: Side, rig: Rig, row: Row) -> Reading:
     """The cell voltage at which a tripped chip switches back on, with no load or charger attached."""
-    return release(rig, side, row.cell).reading(row)
+    return _unloaded_release(rig, side, row.cell).reading(row)
 
 
 def hysteresis(side: Side, rig: Rig, row: Row) -> Reading:
-    tripped, released = detection(rig, side, row.cell), release(rig, side, row.cell)
-    return (tripped.estimate - released.estimate).times(side.sign).reading(row.name, None, released.evidence)
+    tripped, released = detection(rig, side, row.cell), _unloaded_release(rig, side, row.cell)
+    return (
+        (tripped.estimate - released.estimate)
+        .times(side.sign)
+        .reading(row.name, released.note, released.evidence)
+    )
 
 
 def detect_delay(side: Side, rig: Rig, row: Row) -> Reading:
@@ -82,10 +102,22 @@ def release(rig: Rig, side: Side, cell: int) -> Threshold:
         detection(rig, side, cell)
         detect, hunt = _hunts(rig, side, cell)
         _alternate(rig, side, cell, detect, hunt)
+        note = Text()
+        if rig.part.cells > 1 and not hunt.ever_switched:
+            # A release needs both cells, and the other's may lie beyond its rest.
+            aside = round(_clear_of_the_other_fault(rig, side, other_cell(cell)), 2)
+            rig.chip.hints[f"{side.release}{other_cell(cell)} aside"], hunt = aside, rig.hunt(hunt.sweep)
+            _alternate(rig, side, cell, detect, hunt)
+            note = Text(
+                f"Measured with the other cell at {aside:g} V, because it holds the chip off at rest.",
+                f"另一节电池处于静置电压时芯片无法释放，故将其置于 {aside:g} V 后测量。",
+            )
         require_found(hunt)
         rig.chip.hints[f"{side.release}{cell}"] = hunt.level
         rig.disturb()
-        return conclude(hunt, hunt.estimate(partial(rig.cells.unmetered, cell, overdischarged=side.sign < 0)))
+        return conclude(
+            hunt, hunt.estimate(partial(rig.cells.unmetered, cell, overdischarged=side.sign < 0)), note
+        )
 
     return rig.chip.once(f"{side.release}{cell}", find)
 
@@ -97,6 +129,19 @@ def thresholds(rig: Rig, side: Side) -> tuple[float, float]:
     return rig.chip.hints[f"{side.detect}1"], rig.chip.hints[f"{side.release}1"]
 
 
+def _unloaded_release(rig: Rig, side: Side, cell: int) -> Threshold:
+    """A load releases overcharge at VCU, so a chip that shows no hysteresis may have felt one."""
+    found = release(rig, side, cell)
+    if side.sign > 0 and detection(rig, side, cell).level - found.level < LEAST_HYSTERESIS:
+        require_feed_unnoticed(rig)
+    return found
+
+
+def _clear_of_the_other_fault(rig: Rig, side: Side, cell: int) -> float:
+    other = expect(rig.part, "VDL", cell).high if side.sign > 0 else expect(rig.part, "VCU", cell).low
+    return other + side.sign * _CLEAR_OF_THE_OTHER_FAULT
+
+
 def _hunts(rig: Rig, side: Side, cell: int) -> tuple[Hunt, Hunt]:
     """The finished search for a detect threshold, and that for its release, which may be finished too."""
 
@@ -104,8 +149,7 @@ def _hunts(rig: Rig, side: Side, cell: int) -> tuple[Hunt, Hunt]:
         dwell(rig, side)
         rig.prepare()
         part, step = rig.part, side.sign * rig.cells.outputs[cell].step(RESOLUTION)
-        other = expect(part, "VDL", cell).high if side.sign > 0 else expect(part, "VCU", cell).low
-        furthest, nearest = side.furthest(rig), other + side.sign * _CLEAR_OF_THE_OTHER_FAULT
+        furthest, nearest = side.furthest(rig), _clear_of_the_other_fault(rig, side, cell)
         detect, back = (
             rig.hunt(Sweep(f"{base}{cell}", "V", expect(part, base, cell), *course))
             for base, course in (

@@ -6,7 +6,14 @@ from procedures.datasheets import Row, Text
 from procedures.expectations import conditions, expect
 from procedures.methods.cell_steps import OVERCHARGE, OVERDISCHARGE, force_trip
 from procedures.methods.cell_thresholds import thresholds
-from procedures.methods.common import COARSE_RESOLUTION, RESOLUTION, Threshold, conclude, require_found
+from procedures.methods.common import (
+    COARSE_RESOLUTION,
+    LEAST_HYSTERESIS,
+    RESOLUTION,
+    Threshold,
+    conclude,
+    require_found,
+)
 from procedures.methods.overcurrent import trip_threshold
 from procedures.methods.stages import stage_of
 from procedures.results import OutOfReach, Reading
@@ -16,9 +23,6 @@ from procedures.rig.sense_direct import SmuSense
 from procedures.rig.switches import Gate
 from procedures.search import Sweep
 from procedures.uncertainty import Estimate, within
-
-LEAST_HYSTERESIS = 0.02
-"""With less than this between two thresholds, no level is surely between them."""
 
 _USUAL_CHARGER = -0.9
 _LEAST_CHARGER = 0.35

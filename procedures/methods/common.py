@@ -15,6 +15,8 @@ RESOLUTION = 1e-3
 COARSE_RESOLUTION = 5e-3
 CURRENT_RESOLUTION = 0.005
 """As a share of the typical current."""
+LEAST_HYSTERESIS = 0.02
+"""With less than this between two thresholds, no level is surely between them."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,16 @@
 """Small currents: the supply's in each state, the step in it that shows VSHORT, and the FETs' leakage."""
 
+import math
+
 from instruments import InstrumentError, Source
 from procedures.datasheets import Row, Text
 from procedures.expectations import expect, nominal_wait
+from procedures.methods.cell_steps import OVERDISCHARGE
+from procedures.methods.cell_thresholds import thresholds
 from procedures.methods.common import COARSE_RESOLUTION, amount, conclude, condition_note, require_found
 from procedures.results import ChipFault, LostContact, OutOfReach, Reading, Status
 from procedures.rig.rig import Rig
+from procedures.rig.sense import HIGHEST_SENSE
 from procedures.rig.sense_direct import SmuSense
 from procedures.search import Sweep
 from procedures.uncertainty import Estimate, within
@@ -13,6 +18,8 @@ from procedures.uncertainty import Estimate, within
 # Through the board, the open relays and a source meter that is off.
 _FIXTURE_LEAKAGE = 2e-9
 _FALLING_ASLEEP = 0.1
+# How far a level is kept from a threshold, in volts.
+_CLEAR = 0.05
 _LEAST_STEP_IN_CURRENT = 3e-8
 _LEAST_SHARE_OF_TYPICAL = 0.02
 _USUAL_BREAKDOWN_CURRENT = 250e-6
@@ -33,11 +40,22 @@ def overdischarged_current(rig: Rig, row: Row) -> Reading:
     if "IDD" not in rig.chip.hints:
         rig.begin()
         _living_current(rig)
-    overdischarge(rig, row.conditions.cell)
+    cell, note = row.conditions.cell, Text()
+    # Only where VSHORT is being judged too, so that a chip that cannot sleep still fails for it.
+    wakes_at = (
+        rig.part.behaviour.wakes_below_vshort and "VSHORT" in rig.chip.wanted and rig.chip.hints.get("VSHORT")
+    )
+    if cell and wakes_at and wakes_at > cell - _CLEAR / 2:
+        stated, cell = cell, round(wakes_at + _CLEAR, 2)
+        note = Text(
+            f"Measured at {cell:g} V, because this chip's VSHORT keeps it awake at {stated:g} V.",
+            f"该芯片的 VSHORT 使其在 {stated:g} V 下无法休眠，改在 {cell:g} V 下测量。",
+        )
+    moved = overdischarge(rig, cell)
     if rig.sense:
         rig.sense.off()
     rig.timeline.settle(_FALLING_ASLEEP)
-    return read_supply_current(rig).reading(row.name)
+    return read_supply_current(rig).reading(row.name, moved if moved.en else note)
 
 
 def _living_current(rig: Rig) -> Estimate:
@@ -56,8 +74,10 @@ def wake_level(rig: Rig, row: Row) -> Reading:
     """VSHORT, on a part that also uses it as the level at which it leaves sleep."""
     sense = rig.sense
     assert isinstance(sense, SmuSense)
-    overdischarge(rig, expect(rig.part, "VDL").low - 0.2)
-    top = min(sense.reach(1), rig.cells.total - 0.05)
+    try:
+        highest_cell = min(thresholds(rig, OVERDISCHARGE)[1] - _CLEAR, HIGHEST_SENSE + _CLEAR)
+    except (ChipFault, OutOfReach):
+        highest_cell = 0.0
 
     def own_current(level: float) -> float:
         """Less what only passes through the pull-up."""
@@ -65,19 +85,33 @@ def wake_level(rig: Rig, row: Row) -> Reading:
         rig.wait_for_release()
         return read_supply_current(rig, span).value + read_source_current(sense.output.source).value
 
-    sense.hold(0.1)
-    span = 1.5 * read_supply_current(rig).value + 1e-6
-    awake, asleep = own_current(0.1), own_current(top)
-    if abs(awake - asleep) < _LEAST_STEP_IN_CURRENT:
-        raise OutOfReach(
-            f"The supply current shows no step with VM up to {top:.2f} V, so the wake level cannot be seen.",
-            f"VM 升至 {top:.2f} V 时电源电流仍无跳变，无法得到退出休眠的电压。",
+    # VM can rise only as far as the cell, and the source meter is sharper on its lower range.
+    usual = expect(rig.part, "VDL").low - 0.2
+    try:
+        for cell in dict.fromkeys((usual, max(usual, highest_cell))):
+            overdischarge(rig, cell)
+            if cell > usual:
+                sense.use_ranges(HIGHEST_SENSE)
+            top = min(sense.reach(1), rig.cells.total - _CLEAR)
+            sense.hold(0.1)
+            span = 1.5 * read_supply_current(rig).value + 1e-6
+            awake, asleep = own_current(0.1), own_current(top)
+            if abs(awake - asleep) >= _LEAST_STEP_IN_CURRENT:
+                break
+        else:
+            raise OutOfReach(
+                f"The supply current shows no step with VM up to {top:.2f} V, so no wake level is seen.",
+                f"VM 升至 {top:.2f} V 时电源电流仍无跳变，无法得到退出休眠的电压。",
+            )
+        hunt = rig.hunt(
+            Sweep("VSHORT", "V", expect(rig.part, "VSHORT"), sense.step(COARSE_RESOLUTION), 0.1, top)
         )
-    hunt = rig.hunt(Sweep("VSHORT", "V", expect(rig.part, "VSHORT"), sense.step(COARSE_RESOLUTION), 0.1, top))
-    hunt.run(lambda level: ((own_current(level) - awake) / (asleep - awake) > 0.5, None))
-    require_found(hunt)
-    rig.chip.hints["VSHORT"] = hunt.level
-    return conclude(hunt, hunt.estimate(sense.unmetered), _INDIRECT).reading(row)
+        hunt.run(lambda level: ((own_current(level) - awake) / (asleep - awake) > 0.5, None))
+        require_found(hunt)
+        rig.chip.hints["VSHORT"] = hunt.level
+        return conclude(hunt, hunt.estimate(sense.unmetered), _INDIRECT).reading(row)
+    finally:
+        sense.use_ranges()
 
 
 def leakage(rig: Rig, row: Row) -> Reading:
@@ -105,16 +139,27 @@ def breakdown(rig: Rig, row: Row) -> Reading:
     return Reading(row.name, Status.PASSED if current.value < most else Status.FAILED, note=note)
 
 
-def overdischarge(rig: Rig, cell: float | None) -> None:
-    """Trip the chip and leave every cell at a level, without needing to see the switch."""
+def overdischarge(rig: Rig, cell: float | None) -> Text:
+    """Trip the chip and leave every cell at a level, without needing to see the switch.
+
+    Returns a note if this chip is known to recover at that level, so that a lower one was used.
+    """
     rig.begin()
     rig.disturb()
-    level = round(cell or expect(rig.part, "VDL").low - 0.3, 2)
+    wanted = round(cell or expect(rig.part, "VDL").low - 0.3, 2)
+    recovers = max(rig.chip.hints.get(f"VDR{n}", math.inf) for n in rig.cells.outputs)
+    level = wanted if wanted < recovers - _CLEAR / 2 else round(max(recovers - _CLEAR, rig.cells.lowest), 2)
     # The level may be above this chip's own VDL. It then stays tripped there, for being below VDR.
     surely_below = any(level < rig.chip.hints.get(f"VDL{n}", 0.0) - 0.05 for n in rig.cells.outputs)
     rig.cells.set_all(level if surely_below else min(level, rig.cells.lowest))
     rig.timeline.settle(rig.chip.hints.get("TOD", 4 * nominal_wait(rig.part, "TOD")))
     rig.cells.set_all(level)
+    if level == wanted:
+        return Text()
+    return Text(
+        f"Measured at {level:g} V, because this chip recovers at {wanted:g} V.",
+        f"该芯片在 {wanted:g} V 下已恢复，改在 {level:g} V 下测量。",
+    )
 
 
 def read_supply_current(rig: Rig, span: float | None = None) -> Estimate:

@@ -1,28 +1,38 @@
 """The over-current thresholds: VDIP, VSHORT, VCIP, and the trips in amperes."""
 
+from contextlib import suppress
+
 from procedures.datasheets import Row, Text
 from procedures.expectations import conditions, expect, nominal_wait
+from procedures.heating import MODEL_ERROR
 from procedures.methods.common import (
     RESOLUTION,
     Threshold,
+    amount,
     conclude,
     condition_note,
     never_switched,
     require_found,
 )
-from procedures.methods.overcurrent_pulses import find_by_pulses
+from procedures.methods.pulse_search import warming
 from procedures.methods.stages import (
     LEAST_SENSE,
     Stage,
     faster_than,
+    is_own_delay,
     scout,
     stage_of,
 )
-from procedures.results import Reading
+from procedures.methods.trip_currents import find_current
+from procedures.methods.trip_voltages import find_voltage
+from procedures.results import ChipFault, OutOfReach, Reading
+from procedures.rig.pulses import edge_time
 from procedures.rig.rig import Rig
 from procedures.rig.sense import PulsedSense
 from procedures.search import Sweep
 from procedures.uncertainty import Estimate
+
+_SURELY_FASTER = 0.75
 
 
 def trip_threshold(rig: Rig, row: Row) -> Reading:
@@ -35,18 +45,17 @@ def threshold(rig: Rig, stage: Stage) -> Threshold:
     """It also leaves a hint of the stage's delay."""
 
     def find() -> Threshold:
-        if stage.slower:
-            threshold(rig, stage.slower)
-        wanted = conditions(rig.part, stage.threshold).cell
-        note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
-        # Negative pulses need the bias moved for each, which is no quicker than a steady level.
-        pulsed = rig.power or (stage.sign > 0 and _can_pulse(rig, stage))
-        found = (find_by_pulses if pulsed else _find_by_levels)(rig, stage, note)
-        rig.chip.hints[stage.threshold] = found.estimate.value
-        rig.chip.hints[f"{stage.threshold} level"] = found.level
-        return found
+        look_for_slower(rig, stage)
+        return _find(rig, stage)
 
     return rig.chip.once(stage.threshold, find)
+
+
+def look_for_slower(rig: Rig, stage: Stage) -> None:
+    """Its delay bounds this stage's pulses. A chip that lacks it may still have this stage."""
+    if stage.slower:
+        with suppress(ChipFault, OutOfReach):
+            threshold(rig, stage.slower)
 
 
 def clear_levels(rig: Rig, stage: Stage) -> tuple[float, float]:
@@ -56,16 +65,72 @@ def clear_levels(rig: Rig, stage: Stage) -> tuple[float, float]:
     the faster one on late enough to pass for the slower, so it is kept well clear.
     """
     found = threshold(rig, stage)
-    just = 1.015 * (found.estimate.value + found.estimate.expanded if stage.in_amperes else found.level)
-    if stage.in_amperes and (faster := faster_than(rig.part, stage)):
-        return max(min(1.2 * just, 0.9 * rig.chip.hints.get(faster.threshold, 0.0)), just), just
-    return 1.2 * just, just
+    hints, faster = rig.chip.hints, faster_than(rig.part, stage)
+    proven = hints.get(f"{stage.threshold} clear")
+    just = proven or 1.015 * (
+        found.estimate.value + found.estimate.expanded if stage.in_amperes else found.level
+    )
+    if not (stage.in_amperes and faster):
+        return 1.2 * just, just
+
+    def is_short_of_the_next(level: float, margin: float) -> bool:
+        warm = level * (margin + (1 + MODEL_ERROR) * warming(rig, level, hints[stage.delay]))
+        return warm < hints.get(faster.threshold, 0.0)
+
+    if not proven and rig.chip.value_of(faster.threshold) and not is_short_of_the_next(just, 1.0):
+        raise OutOfReach(
+            "No pulse is clear of both this stage's threshold and the next, so it cannot be timed.",
+            "没有既明显高于本级阈值、又不触发下一级的脉冲，无法计时。",
+        )
+    return next((share * just for share in (1.2, 1.1) if is_short_of_the_next(share * just, 1.1)), just), just
 
 
 def latching_level(rig: Rig, stage: Stage) -> float:
     """A level that stays past the threshold even once the tripped chip pulls its sense pin down."""
     divider = 1 + rig.context.fixture.sense_resistor / expect(rig.part, "RVMS").low
     return 1.25 * divider * threshold(rig, stage).level
+
+
+def _find(rig: Rig, stage: Stage) -> Threshold:
+    wanted, hints = conditions(rig.part, stage.threshold).cell, rig.chip.hints
+    note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
+    before = rig.chip.snapshot()
+    # Negative pulses need the bias moved for each, which is no quicker than a steady level.
+    pulsed = rig.power or (stage.sign > 0 and _can_pulse(rig, stage))
+    found = (find_current if stage.in_amperes else find_voltage if pulsed else _find_by_levels)(
+        rig, stage, note
+    )
+    hints[stage.threshold], hints[f"{stage.threshold} level"] = found.estimate.value, found.level
+    if pulsed and _is_the_next_stage(rig, stage, found):
+        level, took = (
+            amount(found.estimate.value, "A" if stage.in_amperes else "V"),
+            amount(hints[stage.delay], "s"),
+        )
+        rig.chip.roll_back(before)
+        raise ChipFault(
+            f"This stage did not trip. The trip at {level}, after {took}, is the next stage's.",
+            f"本级未动作；{level} 时延时 {took} 的动作属于下一级。",
+            found.evidence,
+        )
+    return found
+
+
+def _is_the_next_stage(rig: Rig, stage: Stage, found: Threshold) -> bool:
+    """A trip that comes as soon as the next stage's is that one, unless there is another above it."""
+    faster = faster_than(rig.part, stage)
+    if faster is None or (rig.power and not faster.in_amperes):
+        return False
+    if is_own_delay(rig.part, stage, rig.chip.hints[stage.delay] - edge_time(rig, found.level)):
+        return False
+    known, hints = rig.chip.snapshot(), rig.chip.hints
+    try:
+        _find(rig, faster)
+        # The tail of a high pulse can outlast its width, and so bring on the same trip again.
+        return hints[faster.delay] > _SURELY_FASTER * hints[stage.delay]
+    except (ChipFault, OutOfReach):
+        return True
+    finally:
+        rig.chip.roll_back(known)
 
 
 def _can_pulse(rig: Rig, stage: Stage) -> bool:

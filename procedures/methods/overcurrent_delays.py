@@ -7,7 +7,8 @@ from procedures.datasheets import Row, Text
 from procedures.edges import capture_evidence, find_edge
 from procedures.expectations import conditions, expect, nominal_wait
 from procedures.methods.common import amount, condition_note, delay_reading
-from procedures.methods.overcurrent import clear_levels, latching_level, threshold
+from procedures.methods.feed import require_feed_unnoticed
+from procedures.methods.overcurrent import clear_levels, latching_level, look_for_slower, threshold
 from procedures.methods.stages import (
     Stage,
     furthest,
@@ -17,6 +18,7 @@ from procedures.methods.stages import (
     shoot_slower,
     stage_of,
     stages,
+    timer_starts_early,
 )
 from procedures.results import ChipFault, OutOfReach, Reading
 from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
@@ -41,7 +43,7 @@ def trip_delay(rig: Rig, row: Row) -> Reading:
     wanted = conditions(rig.part, stage.delay).cell
     note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
     shot = _timed_shot(rig, stage)
-    return _reading(rig, row, stage, shot, found.level, note)
+    return _reading(rig, row, stage, shot, found.estimate.value if stage.in_amperes else found.level, note)
 
 
 def release_delay(rig: Rig, row: Row) -> Reading:
@@ -59,6 +61,7 @@ def release_delay(rig: Rig, row: Row) -> Reading:
             delay = Estimate(end - start, {"sample interval": within(shot["VM"].interval / 2) * math.sqrt(2)})
             return delay_reading(row, delay, expect(rig.part, "TDIPR").centre, Text(), evidence)
         watch *= 8
+    require_feed_unnoticed(rig)
     waited = amount(watch / 8, "s")
     raise ChipFault(
         f"It had not recovered {waited} after the load was removed.",
@@ -83,10 +86,17 @@ def _timed_shot(rig: Rig, stage: Stage) -> Shot:
     reusable = not stage.in_amperes and shot.cell == rig.home and 1.1 < shot.level / levels[1] < 2
     if reusable and serves(shot):
         return shot
+    just = abs(levels[1])
+    if just > abs(furthest(rig, stage, 1.05 * expected)):
+        raise OutOfReach(
+            "No safe pulse is clearly past this chip's threshold, so its delay cannot be timed.",
+            "没有明显高于该芯片阈值的安全脉冲，无法计时。",
+        )
     for level in dict.fromkeys(levels):
-        width = min(1.3 * expected + edge_time(rig, level), longest(rig, stage, level))
-        height = math.copysign(min(abs(level), abs(furthest(rig, stage, width))), level)
-        shot = shoot(rig, height, width, stage.gate)
+        width = 1.3 * expected + edge_time(rig, level)
+        # Where the safe energy runs out, a pulse gives up its spare length before its height.
+        height = math.copysign(max(min(abs(level), abs(furthest(rig, stage, width))), just), level)
+        shot = shoot(rig, height, min(width, longest(rig, stage, height)), stage.gate)
         if shot.trip is None:
             shot = shoot(rig, height, longest(rig, stage, height), stage.gate)
         if serves(shot):
@@ -106,22 +116,28 @@ def _reading(rig: Rig, row: Row, stage: Stage, shot: Shot, level: float, note: T
         "edge": within(shot.ramp * (_EDGE_BEND if shot.edge_is_resolved else 0.5)),
     }
     if stage.delay == "TSHORT" and stage.slower:
-        start, terms = _short_timer_start(rig, stage, shot, start, terms)
+        start, terms = _short_timer_start(rig, stage, shot, level, terms)
     delay = Estimate(shot.trip - start, terms)
     return delay_reading(row, delay, expect(rig.part, stage.delay).centre, note, shot.evidence(start))
 
 
 def _short_timer_start(
-    rig: Rig, stage: Stage, shot: Shot, latest: float, terms: dict[str, float]
+    rig: Rig, stage: Stage, shot: Shot, level: float, terms: dict[str, float]
 ) -> tuple[float, dict[str, float]]:
     """Some chips start this timer at the first stage's threshold, and some at the short circuit's own.
 
     On a slower edge the first kind trips as long after that threshold as before, and the second later, in
     proportion. So the two times lead back to an edge of no length, on which both kinds are alike.
     """
-    first = rig.chip.hints[f"{stages(rig.part)[0].threshold} level"]
-    earliest = shot.passes(first)
-    if rig.power and shot.edge_is_resolved and shot.trip is not None:
+    known = rig.chip.hints.get(f"{stages(rig.part)[0].threshold} level")
+    first = known or shot.floor
+    earliest, latest = shot.passes(first), shot.passes(level)
+    if stage.in_amperes:
+        # Both thresholds are known, so there is only a choice between them.
+        early = timer_starts_early(rig, stage, shot, level)
+        if early is False or (early and known):
+            return earliest if early else latest, terms
+    elif rig.power and shot.edge_is_resolved and shot.trip is not None:
         slow = shoot_slower(rig, stage, shot)
         # A trip on the edge itself shows only where the threshold is.
         if (
@@ -132,21 +148,15 @@ def _short_timer_start(
             leverage = shot.ramp / (slow.ramp - shot.ramp)
             later = (slow.trip - slow.passes(first)) - (shot.trip - earliest)
             shift = min(max(leverage * later, 0.0), latest - earliest)
-            share = shift / (latest - earliest) if latest > earliest else 0.0
-            if stage.in_amperes and abs(share - 0.5) > 0.25:
-                # Both thresholds are known, so the shift has only to choose between them.
-                return latest if share > 0.5 else earliest, terms
             doubt = math.hypot((1 + 2 * leverage) * slow.interval, _LEVERAGE_ERROR * shift)
-            if not stage.in_amperes:
-                return earliest + shift, terms | {"timer start": doubt}
+            return earliest + shift, terms | {"timer start": doubt}
     half = (latest - earliest) / 2
     return earliest + half, terms | {"timer start": within(half)}
 
 
 def _short_delay_at_full_current(rig: Rig, row: Row, stage: Stage) -> Reading:
     """For FETs whose short-circuit level is in volts, and may be beyond any current that they can take."""
-    assert stage.slower
-    threshold(rig, stage.slower)
+    look_for_slower(rig, stage)
     wanted = conditions(rig.part, stage.delay).cell
     note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
     level = furthest(rig, stage, nominal_wait(rig.part, stage.delay))

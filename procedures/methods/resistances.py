@@ -7,7 +7,8 @@ from procedures.methods.common import amount, never_switched
 from procedures.methods.currents import overdischarge, read_source_current, read_supply_current
 from procedures.methods.stages import stages, window
 from procedures.results import ChipFault, OutOfReach, Reading
-from procedures.rig.pulses import METERED_WIDTH, fet_ohms, meter_pulse
+from procedures.rig.power import LOAD_WHEN_OFF
+from procedures.rig.pulses import METERED_WIDTH, fet_ohms, meter_quiet_pulse
 from procedures.rig.rig import Rig
 from procedures.rig.sense_direct import SmuSense
 from procedures.uncertainty import Estimate, within
@@ -15,7 +16,6 @@ from procedures.uncertainty import Estimate, within
 _RON_PER_VOLT = 0.2
 # An ammeter's shunt is anything up to this, by its range.
 _AMMETER_BURDEN = 1.2e3
-_LOAD_WHEN_OFF = 350e3
 _FEELING_CURRENT = 1e-3
 _LEAST_CURRENT = 1e-8
 
@@ -31,7 +31,7 @@ def on_resistance(rig: Rig, row: Row) -> Reading:
     rough = fet_ohms(rig)
     # Less than the stated current if that would trip the chip.
     amperes = round(min(row.conditions.current or 1.0, 0.7 * first_trip_level(rig.part, rough) / rough), 3)
-    volts, earlier = meter_pulse(rig, amperes, rough, fine=True)
+    amperes, volts, earlier = meter_quiet_pulse(rig, amperes, rough, fine=True)
     current = Estimate(amperes, {"load": within(rig.power.load.spec.accuracy.at(amperes))})
     ohms = volts.times(rig.power.sign).over(current)
     warming = (
@@ -39,13 +39,14 @@ def on_resistance(rig: Rig, row: Row) -> Reading:
     )
     gate_drive = ohms.value * _RON_PER_VOLT * rig.cells.outputs[1].error(rig.home)
     terms = {"self-heating": within(MODEL_ERROR * warming), "source": within(gate_drive)}
+    rig.chip.hints[row.base] = ohms.value - warming
     return ohms.plus(-warming, terms).reading(row.name)
 
 
 def pull_up(rig: Rig, row: Row) -> Reading:
     """RVMD, from the current out of the sense pin of an overdischarged chip."""
     sense, fixture = _smu(rig), rig.context.fixture
-    overdischarge(rig, row.conditions.cell)
+    note = overdischarge(rig, row.conditions.cell)
     sense.hold(row.conditions.sense or 0.0)
     supply = rig.cells.read_total(overdischarged=True)
     current = _flowing(read_source_current(sense.output.source).times(-1))
@@ -53,7 +54,7 @@ def pull_up(rig: Rig, row: Row) -> Reading:
         burden = read_supply_current(rig).value * (_AMMETER_BURDEN + fixture.supply_resistor) / 2
         supply = supply.plus(-burden, {"burden": within(burden)})
     volts = supply - sense.unmetered(sense.level)
-    return volts.over(current).plus(-fixture.sense_resistor, {}).reading(row.name)
+    return volts.over(current).plus(-fixture.sense_resistor, {}).reading(row.name, note)
 
 
 def pull_down(rig: Rig, row: Row) -> Reading:
@@ -65,7 +66,7 @@ def pull_down(rig: Rig, row: Row) -> Reading:
     try:
         if rig.power:
             _trip_under_the_source_meter(rig, sense)
-            stray = rig.power.supply_error / _LOAD_WHEN_OFF
+            stray = rig.power.supply_error / LOAD_WHEN_OFF
         else:
             sense.hold(1.0)
             rig.timeline.settle(4 * nominal_wait(rig.part, "TDIP"))
@@ -94,6 +95,11 @@ def _trip_under_the_source_meter(rig: Rig, sense: SmuSense) -> None:
         rig.wait_for_release()
         if not sense.output.source.is_limited():
             return
+    if stage.threshold in hints:
+        raise OutOfReach(
+            "No safe pulse is clearly past this chip's threshold, so it cannot be held tripped.",
+            "没有明显高于该芯片阈值的安全脉冲，无法使其保持动作状态。",
+        )
     raise never_switched(level, "A", stated, rising=True)
 
 

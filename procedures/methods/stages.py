@@ -16,6 +16,11 @@ LEAST_SENSE = 0.01
 _SHARE_OF_SLOWER_DELAY = 0.7
 _LONGEST_WATCH = 2.0
 _SLOWER_EDGE = 1.6
+_NEXT_CURRENT = 1.25
+# As a share of the edge. Warming moves the moment at which a pulse passes a threshold by about this.
+_JUST_AFTER = 0.15
+# Where FETs have no pulse rating, nothing else says how far past a trip's limit is too far.
+_PAST_AN_UNRATED_LIMIT = 2.2
 
 
 @dataclass(frozen=True)
@@ -68,9 +73,16 @@ def window(rig: Rig, stage: Stage) -> Expected:
 def furthest(rig: Rig, stage: Stage, width: float) -> float:
     """The highest pulse to try for this stage."""
     if rig.power:
-        return min(rig.power.reach(width, fet_ohms(rig)), 2.2 * window(rig, stage).high)
+        rated = rig.part.ratings.pulse_current or _PAST_AN_UNRATED_LIMIT * window(rig, stage).high
+        return min(rig.power.reach(width, fet_ohms(rig)), rated)
     assert rig.sense
     return rig.sense.reach(stage.sign)
+
+
+def searchable(rig: Rig, stage: Stage, width: float) -> float:
+    """The same, but no higher than an edge is sure to get before the pulse ends."""
+    level = furthest(rig, stage, width)
+    return level * min(width / edge_time(rig, level), 1.0) if rig.power else level
 
 
 def longest(rig: Rig, stage: Stage, level: float) -> float:
@@ -78,7 +90,8 @@ def longest(rig: Rig, stage: Stage, level: float) -> float:
     nominal = nominal_wait(rig.part, stage.delay) + edge_time(rig, level)
     bounds = [max(min(20 * nominal, _LONGEST_WATCH), 2 * nominal)]
     if stage.slower:
-        bounds.append(_SHARE_OF_SLOWER_DELAY * rig.chip.hints[stage.slower.delay])
+        slower = rig.chip.hints.get(stage.slower.delay) or expect(rig.part, stage.slower.delay).low
+        bounds.append(_SHARE_OF_SLOWER_DELAY * slower)
     if rig.power:
         bounds.append(rig.power.longest(level, fet_ohms(rig)))
         if rig.part.ratings.pulse_current is None:
@@ -90,13 +103,16 @@ def nominal_width(rig: Rig, stage: Stage, level: float) -> float:
     return min(nominal_wait(rig.part, stage.delay) + edge_time(rig, level), longest(rig, stage, level))
 
 
+def is_own_delay(part: Part, stage: Stage, delay: float) -> bool:
+    """Whether a delay is in this stage's limits, or at least more like its own than a faster one's."""
+    own, faster = expect(part, stage.delay), faster_than(part, stage)
+    if faster is None:
+        return True
+    return delay > min(math.sqrt(own.centre * expect(part, faster.delay).centre), own.low or math.inf)
+
+
 def is_own_trip(part: Part, stage: Stage, shot: Shot) -> bool:
-    """Whether a trip came late enough to be this stage's, and not a faster one's."""
-    faster = faster_than(part, stage)
-    divide = (
-        math.sqrt(expect(part, stage.delay).centre * expect(part, faster.delay).centre) if faster else 0.0
-    )
-    return shot.trip_after is not None and shot.trip_after > divide
+    return shot.trip_after is not None and is_own_delay(part, stage, shot.trip_after - shot.ramp)
 
 
 def shoot_slower(rig: Rig, stage: Stage, shot: Shot) -> Shot:
@@ -108,6 +124,33 @@ def shoot_slower(rig: Rig, stage: Stage, shot: Shot) -> Shot:
         return shoot(rig, shot.level, width, stage.gate)
     finally:
         rig.power.slew_limit = math.inf
+
+
+def timer_starts_early(rig: Rig, stage: Stage, shot: Shot, level: float) -> bool | None:
+    """Whether a short timer starts at the first stage's threshold, or at its own `level`. None if unclear.
+
+    Only one that starts at its own trips as long after that on a slower edge.
+    """
+    if shot.trip is None or not shot.edge_is_resolved:
+        return None
+    if _is_on_the_edge(shot, level):
+        return None
+    slow = shoot_slower(rig, stage, shot)
+    if slow.trip is None or slow.ramp < 1.3 * shot.ramp:
+        return None
+    first = rig.chip.hints.get(f"{stages(rig.part)[0].threshold} level")
+    head_start = (slow.ramp - shot.ramp) * (level - (first or level / 2)) / shot.level
+    if head_start < 6 * slow.interval:
+        return None
+    after = shot.trip - shot.passes(level)
+    if slow.trip - slow.passes(level) < after - min(after, head_start) / 2:
+        return True
+    return None if first is None or _is_on_the_edge(slow, level) else False
+
+
+def _is_on_the_edge(shot: Shot, level: float) -> bool:
+    """Such a trip shows only where the threshold is."""
+    return (shot.trip or 0.0) - shot.passes(level) < _JUST_AFTER * shot.ramp + 3 * shot.interval
 
 
 def scout(rig: Rig, stage: Stage) -> Shot:
@@ -122,14 +165,24 @@ def scout(rig: Rig, stage: Stage) -> Shot:
         )
         if faster := faster_than(rig.part, stage):
             size = min(size, math.sqrt(centre * window(rig, faster).centre))
-        top = abs(furthest(rig, stage, nominal_width(rig, stage, sign * size)))
+        top = abs(searchable(rig, stage, nominal_width(rig, stage, sign * size)))
         while True:
             level = sign * min(size, top)
             for width in dict.fromkeys((nominal_width(rig, stage, level), longest(rig, stage, level))):
                 if (shot := shoot(rig, level, width, stage.gate)).trip is not None:
-                    return shot
+                    return _sooner(rig, stage, shot, top) if rig.power else shot
             if size >= top:
                 raise never_switched(level, "A" if rig.power else "V", stated, sign > 0, shot.evidence())
-            size *= 1.25 if rig.power else 2.0
+            size *= _NEXT_CURRENT if rig.power else 2.0
 
     return rig.chip.once(f"{stage.threshold} scout", find)
+
+
+def _sooner(rig: Rig, stage: Stage, shot: Shot, top: float) -> Shot:
+    """If a trip needed a long pulse only because the FETs had to warm, a higher one is prompt."""
+    level = min(_NEXT_CURRENT * shot.level, top)
+    width = nominal_width(rig, stage, level)
+    if shot.width <= width:
+        return shot
+    higher = shoot(rig, level, width, stage.gate)
+    return higher if is_own_trip(rig.part, stage, higher) else shot

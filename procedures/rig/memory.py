@@ -48,4 +48,6 @@ class ChipMemory:
         return dict(self._findings), dict(self.hints)
 
     def roll_back(self, snapshot: _Snapshot) -> None:
-        self._findings, self.hints = dict(snapshot[0]), dict(snapshot[1])
+        for now, then in zip((self._findings, self.hints), snapshot, strict=True):
+            now.clear()
+            now.update(then)

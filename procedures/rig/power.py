@@ -10,6 +10,9 @@ from procedures.wiring import Channel, PowerLoop
 HOLDING_CURRENT = 0.1
 """Flows around a pulse, so that a chip that trips stays tripped, and shows it, until the load goes off."""
 
+LOAD_WHEN_OFF = 350e3
+"""The ohms across an electronic load whose input is off."""
+
 _SAFE_TO_TOUCH = 0.3
 _LONGEST_DISCHARGE = 30.0
 

@@ -24,6 +24,11 @@ ZERO_ERROR = 0.012
 """The most that a source's own offset adds to a pulse on the sense pin."""
 # The most that the commands between starting a burst and the pulse itself should take.
 _BURST_SLACK = 0.12
+_LEAST_METERED = 3 * HOLDING_CURRENT
+
+
+class _Tripped(InstrumentError):
+    """The FETs opened under a pulse that was meant for the meter."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +87,9 @@ def fet_ohms(rig: Rig) -> float:
         stage = (
             expect(rig.part, "IDIP").low if rig.part.row("IDIP") else expect(rig.part, "VDIP").low / typical
         )
-        amperes = max(min(0.25 * stage, 1.0), 3 * HOLDING_CURRENT)
-        ohms = abs(meter_pulse(rig, amperes, typical, span=10.0 * amperes * typical)[0].value) / amperes
+        amperes = max(min(0.25 * stage, 1.0), _LEAST_METERED)
+        amperes, volts, _ = meter_quiet_pulse(rig, amperes, typical, span=10.0 * amperes * typical)
+        ohms = abs(volts.value) / amperes
         if ohms > 8 * typical:
             raise ChipFault(f"The FETs do not carry {amperes:.2g} A.", f"内置 FET 无法导通 {amperes:.2g} A。")
         return ohms
@@ -120,7 +126,13 @@ def meter_pulse(
     meter.start_burst(span or 1.3 * abs(level) * ohms, _BURST_SLACK + (rig.power or _pulsed(rig)).reaction)
     warmth = rig.chip.heating.left_over(rig.clock.now())
     _fire(rig)
-    burst = meter.fetch_burst()
+    try:
+        burst = meter.fetch_burst()
+    except InstrumentError as error:
+        # Open FETs put the loop's voltage on VM, which overloads the meter, and it stays until the load goes.
+        if rig.power and abs(meter.read_voltage(10.0, quick=True).value) > rig.power.voltage / 2:
+            raise _Tripped(f"The FETs opened at {level:.3g} A. Check the socket's contacts.") from error
+        raise
     rig.restore(Gate.DISCHARGE)
     swing = np.abs(burst.volts - np.median(burst.volts))
     inside = np.flatnonzero(swing > 0.8 * swing.max())
@@ -134,6 +146,23 @@ def meter_pulse(
     noise = math.sqrt(white / len(flat) + max(float(np.var(rest)) - white, 0.0))
     terms = {"meter": within(burst.accuracy.at(value) + burst.step / 2), "noise": noise}
     return Estimate(value, terms), warmth
+
+
+def meter_quiet_pulse(
+    rig: Rig, amperes: float, ohms: float, *, span: float = 0.0, fine: bool = False
+) -> tuple[float, Estimate, float]:
+    """The same through built-in FETs, at less current if that trips the chip. The current comes first."""
+    while True:
+        try:
+            return amperes, *meter_pulse(rig, amperes, ohms, span=span, fine=fine)
+        except _Tripped:
+            rig.restore()
+            if amperes <= _LEAST_METERED:
+                raise ChipFault(
+                    f"The chip switches off at only {amperes:.2g} A.",
+                    f"芯片在电流仅 {amperes:.2g} A 时即关断。",
+                ) from None
+            amperes = round(max(amperes / 2, _LEAST_METERED), 3)
 
 
 def _pulsed(rig: Rig) -> PulsedSense:

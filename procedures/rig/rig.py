@@ -114,7 +114,7 @@ class Rig:
         if self.sense and self._sense_started:
             self.sense.neutral()
         self.power_up()
-        if not self._is_normal([gate] if gate else self.switches.visible):
+        if not self._is_normal([gate] if gate else self.switches.visible) or self._may_be_off_unseen():
             self._revive()
         self._known_normal = True
         self.chip.has_worked |= bool(self.switches.visible)
@@ -164,6 +164,18 @@ class Rig:
     def _is_normal(self, gates: Sequence[Gate]) -> bool:
         self.wait_for_release()
         return all(self.switches.is_on(gate) for gate in gates)
+
+    def _may_be_off_unseen(self) -> bool:
+        """Whether this setup is blind to a gate that this chip is known not to release at rest."""
+        seen = (
+            list(Gate) if self.switches.visible and self.part.switch == "built-in" else self.switches.visible
+        )
+        return any(
+            gate not in seen
+            and sign * (self.part.rest - self.chip.hints.get(f"{release}{n}", self.part.rest)) > 0
+            for gate, release, sign in ((Gate.CHARGE, "VCR", 1), (Gate.DISCHARGE, "VDR", -1))
+            for n in self.cells.outputs
+        )
 
     def _holds_at_home(self) -> bool:
         self.cells.set_all(self.home)
