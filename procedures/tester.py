@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachabl
 from procedures.contact import check_contact
 from procedures.datasheets import Part, Text
 from procedures.envelope import Envelope
+from procedures.methods.rest import rest_note, settle_rest
 from procedures.methods.table import method_for
 from procedures.plan import Pass, make_plan
 from procedures.results import Contact, NoValue, Prerequisite, Reading, Status
@@ -101,11 +103,13 @@ class Tester:
     def _read(self, name: str, rig: Rig) -> Reading:
         measure = self._methods[name].measure
         assert measure
+        settle_rest(rig)
         try:
-            return measure(rig, self._part.rows[name])
+            reading = measure(rig, self._part.rows[name])
         except NoValue as outcome:
             rig.disturb()
-            return Reading(name, outcome.status, note=outcome.note, evidence=outcome.evidence)
+            reading = Reading(name, outcome.status, note=outcome.note, evidence=outcome.evidence)
+        return replace(reading, note=reading.note + rest_note(rig))
 
     def _attempt(self, what: str, setup: str, work: Callable[[Rig], _Result]) -> _Result:
         attempt = 1

@@ -12,6 +12,11 @@ class Text:
     en: str = ""
     zh: str = ""
 
+    def __add__(self, other: "Text") -> "Text":
+        if not (self.en and other.en):
+            return self if self.en else other
+        return Text(f"{self.en} {other.en}", (self.zh or self.en) + (other.zh or other.en))
+
 
 @dataclass(frozen=True)
 class Limits:

@@ -33,7 +33,7 @@ def sleep_mode(rig: Rig, row: Row) -> Reading:
     rig.begin()
     force_trip(rig, OVERDISCHARGE)
     rig.sense.off()
-    rig.cells.set({1: round(max(rig.part.rest, release + 0.15), 2)})
+    rig.cells.set({1: round(max(rig.rest, release + 0.15), 2)})
     rig.timeline.settle(0.1)
     if rig.part.switch == "built-in":
         # Feeling for the FETs wakes the chip, so that is done where waking cannot release it.
@@ -67,7 +67,7 @@ def charger_hold(rig: Rig, row: Row) -> Reading:
     force_trip(rig, OVERCHARGE)
     rig.sense.hold(charger_level(rig))
     rig.sense.read()
-    rig.cells.set({1: round(min(rig.part.rest, release - 0.1), 2)})
+    rig.cells.set({1: round(min(rig.rest, release - 0.1), 2)})
     rig.wait_for_release()
     # With no hysteresis to come back to, the look is taken past VCU, before its delay has run.
     inside = (detect + release) / 2 if detect - release >= LEAST_HYSTERESIS else detect + LEAST_HYSTERESIS

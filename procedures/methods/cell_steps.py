@@ -9,7 +9,7 @@ from procedures.methods.common import never_switched
 from procedures.results import NoValue
 from procedures.rig.context import not_delivered
 from procedures.rig.rig import Rig
-from procedures.rig.switches import Gate
+from procedures.rig.switches import ON_ABOVE, Gate
 from procedures.search import Search
 from procedures.wiring import Probe, Setup
 
@@ -117,7 +117,7 @@ def capture_step(rig: Rig, side: Side, cell: int, level: float, longest: float) 
     vdd_probe, response_probe = rig.setup.vdd_probe, side.response_probe(rig.setup)
     assert vdd_probe
     assert response_probe
-    start, swing = rig.cells.total, level - rig.part.rest
+    start, swing = rig.cells.total, level - rig.rest
     edge = rig.cells.outputs[cell].edge(side.sign > 0)
     rig.context.show(vdd_probe, *sorted((start - 0.08 * swing, start + 1.08 * swing)))
     if rig.setup.feed:
@@ -149,7 +149,9 @@ def capture_step(rig: Rig, side: Side, cell: int, level: float, longest: float) 
     if rig.setup.feed:
         switched = float(response.volts[:10].mean()) + 0.5 * least * rig.context.fixture.feed_ratio
     else:
-        switched = least / 2
+        # A gate that is off may be far from 0 V, so the edge is halfway to wherever it ends.
+        ends = float(response.volts[-10:].mean())
+        switched = (least + ends) / 2 if 0 < ends < ON_ABOVE * (start + swing) else least / 2
     switched_at = find_edge(response, switched, rising=rig.setup.feed)
     name = "VM" if rig.setup.feed else side.gate.value
     return StepCapture({"VDD": vdd, name: response}, (low, high), began - 0.05 * edge, switched_at)

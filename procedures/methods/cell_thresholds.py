@@ -24,12 +24,14 @@ from procedures.methods.common import (
     require_found,
 )
 from procedures.methods.feed import require_feed_unnoticed
-from procedures.results import Reading
+from procedures.results import OutOfReach, Reading
 from procedures.rig.rig import RELEASE_WAIT, Rig
 from procedures.search import Hunt, Search, Sweep
 from procedures.uncertainty import Estimate, within
 
 _LEAST_OVERDRIVE = 0.25
+# The crossing is then lost in the trace's noise.
+_TOO_LITTLE_OVERDRIVE = 0.04
 # A release is looked for until this close to where the opposite fault may begin.
 _CLEAR_OF_THE_OTHER_FAULT = 0.1
 _SCOPE_LINEARITY = 0.005
@@ -66,12 +68,17 @@ def detect_delay(side: Side, rig: Rig, row: Row) -> Reading:
             f"The step was extended to {further:g} V, to go well past this chip's threshold.",
             f"为充分越过该芯片的阈值，阶跃已加大到 {further:g} V。",
         )
+    if side.sign * (step.level - threshold) < _TOO_LITTLE_OVERDRIVE:
+        raise OutOfReach(
+            f"No safe step goes clearly past this chip's threshold: {step.level:g} V is the furthest.",
+            f"没有能明显越过该芯片阈值的安全阶跃（最远为 {step.level:g} V）。",
+        )
     capture = step.capture
     assert capture
     assert capture.response is not None
     # The share of the step is the same on the scope as on the supply, whatever the errors of either.
     vdd, (low, high) = capture.traces["VDD"], capture.plateaus
-    level = low + (high - low) * (threshold - rig.part.rest) / (step.level - rig.part.rest)
+    level = low + (high - low) * (threshold - rig.rest) / (step.level - rig.rest)
     doubt = side.sign * max(noise(vdd), _SCOPE_LINEARITY * abs(high - low))
     early, start, late = (
         find_edge(vdd, level + shift, rising=side.sign > 0) for shift in (-doubt, 0.0, doubt)
@@ -138,8 +145,12 @@ def _unloaded_release(rig: Rig, side: Side, cell: int) -> Threshold:
 
 
 def _clear_of_the_other_fault(rig: Rig, side: Side, cell: int) -> float:
-    other = expect(rig.part, "VDL", cell).high if side.sign > 0 else expect(rig.part, "VCU", cell).low
-    return other + side.sign * _CLEAR_OF_THE_OTHER_FAULT
+    base = "VDL" if side.sign > 0 else "VCU"
+    stated = expect(rig.part, base, cell)
+    limit = stated.high if side.sign > 0 else stated.low
+    own = rig.chip.hints.get(f"{base}{cell}", limit)
+    nearest = max if side.sign > 0 else min
+    return nearest(limit + side.sign * _CLEAR_OF_THE_OTHER_FAULT, own + side.sign * LEAST_HYSTERESIS)
 
 
 def _hunts(rig: Rig, side: Side, cell: int) -> tuple[Hunt, Hunt]:
@@ -153,7 +164,7 @@ def _hunts(rig: Rig, side: Side, cell: int) -> tuple[Hunt, Hunt]:
         detect, back = (
             rig.hunt(Sweep(f"{base}{cell}", "V", expect(part, base, cell), *course))
             for base, course in (
-                (side.detect, (step, part.rest, furthest)),
+                (side.detect, (step, rig.rest, furthest)),
                 (side.release, (-step, furthest, nearest)),
             )
         )

@@ -52,7 +52,7 @@ def _by_release(rig: Rig) -> Threshold:
     if rig.part.behaviour.charger_holds_overcharge:
         gate, sweep = Gate.CHARGE, Sweep("VCHA", "V", stated, -step, far, -_LEAST_SENSE)
         floor = rig.chip.hints.get("VDL1", expect(rig.part, "VDL").high) + 0.1
-        cell = max(conditions(rig.part, "VCHA").cell or rig.part.rest, floor)
+        cell = max(conditions(rig.part, "VCHA").cell or rig.rest, floor)
 
         def prepare(level: float) -> None:
             force_trip(rig, OVERCHARGE)

@@ -1,18 +1,13 @@
-"""Small currents: the supply's in each state, the step in it that shows VSHORT, and the FETs' leakage."""
+"""Small currents: the supply's in each state, and the FETs' leakage."""
 
 import math
 
 from instruments import InstrumentError, Source
 from procedures.datasheets import Row, Text
 from procedures.expectations import expect, nominal_wait
-from procedures.methods.cell_steps import OVERDISCHARGE
-from procedures.methods.cell_thresholds import thresholds
-from procedures.methods.common import COARSE_RESOLUTION, amount, conclude, condition_note, require_found
-from procedures.results import ChipFault, LostContact, OutOfReach, Reading, Status
+from procedures.methods.common import amount, condition_note
+from procedures.results import ChipFault, LostContact, Reading, Status
 from procedures.rig.rig import Rig
-from procedures.rig.sense import HIGHEST_SENSE
-from procedures.rig.sense_direct import SmuSense
-from procedures.search import Sweep
 from procedures.uncertainty import Estimate, within
 
 # Through the board, the open relays and a source meter that is off.
@@ -20,13 +15,8 @@ _FIXTURE_LEAKAGE = 2e-9
 _FALLING_ASLEEP = 0.1
 # How far a level is kept from a threshold, in volts.
 _CLEAR = 0.05
-_LEAST_STEP_IN_CURRENT = 3e-8
 _LEAST_SHARE_OF_TYPICAL = 0.02
 _USUAL_BREAKDOWN_CURRENT = 250e-6
-_INDIRECT = Text(
-    "Indirect: the VM level at which the overdischarged chip wakes, seen in its supply current.",
-    "间接测量：由电源电流的跳变得到过放电状态下芯片退出休眠的 VM 电压。",
-)
 
 
 def supply_current(rig: Rig, row: Row) -> Reading:
@@ -68,50 +58,6 @@ def _living_current(rig: Rig) -> Estimate:
         )
     rig.chip.hints["IDD"] = current.value
     return current
-
-
-def wake_level(rig: Rig, row: Row) -> Reading:
-    """VSHORT, on a part that also uses it as the level at which it leaves sleep."""
-    sense = rig.sense
-    assert isinstance(sense, SmuSense)
-    try:
-        highest_cell = min(thresholds(rig, OVERDISCHARGE)[1] - _CLEAR, HIGHEST_SENSE + _CLEAR)
-    except (ChipFault, OutOfReach):
-        highest_cell = 0.0
-
-    def own_current(level: float) -> float:
-        """Less what only passes through the pull-up."""
-        sense.hold(level)
-        rig.wait_for_release()
-        return read_supply_current(rig, span).value + read_source_current(sense.output.source).value
-
-    # VM can rise only as far as the cell, and the source meter is sharper on its lower range.
-    usual = expect(rig.part, "VDL").low - 0.2
-    try:
-        for cell in dict.fromkeys((usual, max(usual, highest_cell))):
-            overdischarge(rig, cell)
-            if cell > usual:
-                sense.use_ranges(HIGHEST_SENSE)
-            top = min(sense.reach(1), rig.cells.total - _CLEAR)
-            sense.hold(0.1)
-            span = 1.5 * read_supply_current(rig).value + 1e-6
-            awake, asleep = own_current(0.1), own_current(top)
-            if abs(awake - asleep) >= _LEAST_STEP_IN_CURRENT:
-                break
-        else:
-            raise OutOfReach(
-                f"The supply current shows no step with VM up to {top:.2f} V, so no wake level is seen.",
-                f"VM 升至 {top:.2f} V 时电源电流仍无跳变，无法得到退出休眠的电压。",
-            )
-        hunt = rig.hunt(
-            Sweep("VSHORT", "V", expect(rig.part, "VSHORT"), sense.step(COARSE_RESOLUTION), 0.1, top)
-        )
-        hunt.run(lambda level: ((own_current(level) - awake) / (asleep - awake) > 0.5, None))
-        require_found(hunt)
-        rig.chip.hints["VSHORT"] = hunt.level
-        return conclude(hunt, hunt.estimate(sense.unmetered), _INDIRECT).reading(row)
-    finally:
-        sense.use_ranges()
 
 
 def leakage(rig: Rig, row: Row) -> Reading:

@@ -14,6 +14,7 @@ from procedures.methods.needs import Need
 from procedures.methods.overcurrent import trip_threshold
 from procedures.methods.overcurrent_delays import release_delay, trip_delay
 from procedures.methods.stages import Stage, stage_of, stages
+from procedures.methods.wake_level import wake_level
 from procedures.results import Reading
 from procedures.rig.rig import Rig
 from procedures.rig.switches import Gate
@@ -74,7 +75,7 @@ def _methods(part: Part) -> dict[str, Method]:
     for stage in stages(part):
         methods = _stage_methods(part, stage) | methods
     if part.behaviour.wakes_below_vshort and not external:
-        methods["VSHORT"] = Method(currents.wake_level, [needs.QUIET, needs.SMU])
+        methods["VSHORT"] = Method(wake_level, [needs.QUIET, needs.SMU])
     if first := stage_of(part, "TDIP"):
         timed = methods["TDIP"].needs
         methods["TDIPR"] = Method(release_delay, timed)

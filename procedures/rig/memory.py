@@ -21,6 +21,8 @@ class ChipMemory:
         self.asked_for: set[str] = set()
         self.has_worked = False
         """Whether it has been seen in its normal state."""
+        self.rest: float | None = None
+        """A cell voltage that it stays on at, once that has been looked for."""
         self._findings: dict[str, Any] = {}
 
     def once(self, key: str, find: Callable[[], _Finding]) -> _Finding:

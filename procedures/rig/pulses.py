@@ -14,7 +14,7 @@ from procedures.rig.context import not_delivered
 from procedures.rig.power import HOLDING_CURRENT
 from procedures.rig.rig import Rig
 from procedures.rig.sense import PulsedSense
-from procedures.rig.switches import Gate
+from procedures.rig.switches import ON_ABOVE, Gate
 from procedures.uncertainty import Estimate, within
 
 _SCALE_RATIO = 1.5
@@ -206,11 +206,13 @@ def _on_sense_pin(rig: Rig, level: float, width: float, gate: Gate, watch: float
         _window(rig, level, width, watch),
         lambda: _fire(rig),
     )
-    half = rig.cells.total / 2
-    if response.volts[:10].mean() < half:
+    total, lowest = rig.cells.total, float(response.volts.min())
+    if response.volts[:10].mean() < ON_ABOVE * total:
         return None
     # A tripped chip's own pull-down can release it again, so the gate may be low for only a moment.
-    trip = find_edge(response, half, rising=False, held=2)
+    trip = (
+        find_edge(response, (total + lowest) / 2, rising=False, held=2) if lowest < ON_ABOVE * total else None
+    )
     if trip is not None:
         # The wait for its release counts from now.
         rig.timeline.busy_for(0.0)

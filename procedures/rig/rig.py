@@ -1,5 +1,6 @@
 """One setup of the bench, as the methods use it."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from instruments import InstrumentError, Trace, Trigger
@@ -38,9 +39,19 @@ class Rig:
             else None
         )
         self.switches = Switches(context, self.cells, self.sense)
-        self.home = self.part.rest
+        self.home = self.rest
         """Where the cells go between tests."""
         self._prepared = self._sense_started = self._known_normal = False
+
+    @property
+    def rest(self) -> float:
+        return self.chip.rest or self.part.rest
+
+    @property
+    def highest_rest(self) -> float:
+        """For all the cells at once, short of overcharging a good chip."""
+        safe = (self.context.envelope.highest_supply - _CLEAR_OF_A_THRESHOLD) / self.part.cells
+        return min(expect(self.part, "VCU").low - _CLEAR_OF_A_THRESHOLD, self.cells.highest, safe)
 
     def prepare(self) -> None:
         """Fix the ranges, with everything still off."""
@@ -89,20 +100,20 @@ class Rig:
         """
         if self.power and not pulsing:
             self.power.off()
-        home, self.home = self.home, cell or self.part.rest
+        home, self.home = self.home, cell or self.rest
         if self._known_normal and home == self.home:
             return True
-        if self.home == self.part.rest:
+        if self.home == self.rest:
             self.restore()
             return True
         # The level may be inside a hysteresis, so it is approached from the normal state.
-        wanted, self.home = self.home, home if self._known_normal else self.part.rest
+        wanted, self.home = self.home, home if self._known_normal else self.rest
         if not self._known_normal:
             self.restore()
         self.home = wanted
         if self._holds_at_home():
             return True
-        self.home = self.part.rest
+        self.home = self.rest
         self.restore()
         return False
 
@@ -114,10 +125,19 @@ class Rig:
         if self.sense and self._sense_started:
             self.sense.neutral()
         self.power_up()
-        if not self._is_normal([gate] if gate else self.switches.visible) or self._may_be_off_unseen():
+        unseen = any(self._is_blind_to(each) and self._latches_at_rest(each) for each in Gate)
+        if unseen or not self._is_normal([gate] if gate else self.switches.visible):
             self._revive()
         self._known_normal = True
         self.chip.has_worked |= bool(self.switches.visible)
+
+    def stays_on(self, seconds: float) -> bool:
+        """Whether the chip is in its normal state after that long, with nothing done to bring it there."""
+        self.power_up()
+        self.timeline.settle(seconds)
+        self._known_normal = all(self.switches.is_on(gate) for gate in self.switches.visible)
+        self.chip.has_worked |= self._known_normal
+        return self._known_normal
 
     def wait_for_release(self) -> None:
         self.timeline.settle(max(RELEASE_WAIT, nominal_wait(self.part, "TDIPR")))
@@ -165,40 +185,42 @@ class Rig:
         self.wait_for_release()
         return all(self.switches.is_on(gate) for gate in gates)
 
-    def _may_be_off_unseen(self) -> bool:
-        """Whether this setup is blind to a gate that this chip is known not to release at rest."""
-        seen = (
-            list(Gate) if self.switches.visible and self.part.switch == "built-in" else self.switches.visible
-        )
-        return any(
-            gate not in seen
-            and sign * (self.part.rest - self.chip.hints.get(f"{release}{n}", self.part.rest)) > 0
-            for gate, release, sign in ((Gate.CHARGE, "VCR", 1), (Gate.DISCHARGE, "VDR", -1))
-            for n in self.cells.outputs
-        )
+    def _is_blind_to(self, gate: Gate) -> bool:
+        visible = self.switches.visible
+        return not visible if self.part.switch == "built-in" else gate not in visible
+
+    def _latches_at_rest(self, gate: Gate) -> bool:
+        """Whether this chip's release is known to lie beyond its rest."""
+        release, sign = ("VCR", -1) if gate is Gate.CHARGE else ("VDR", 1)
+        levels = (self.chip.hints.get(f"{release}{n}", self.rest) for n in self.cells.outputs)
+        return any(sign * (level - self.rest) > 0 for level in levels)
 
     def _holds_at_home(self) -> bool:
+        base, delay, sign = ("VDL", "TOD", 1) if self.home < self.rest else ("VCU", "TOC", -1)
+        known = [self.chip.hints.get(f"{base}{n}") for n in self.cells.outputs]
+        margin = min((sign * (self.home - level) for level in known if level), default=math.inf)
+        if margin < 0:
+            return False
         self.cells.set_all(self.home)
-        if self.home < self.part.rest:
-            lowest = [self.chip.hints.get(f"VDL{n}") for n in self.cells.outputs]
-            if any(level is None or level + 0.02 > self.home for level in lowest):
-                self.timeline.settle(max(self.chip.hints.get("TOD", 0.0), nominal_wait(self.part, "TOD")))
-                self._known_normal = self._is_normal(self.switches.visible)
+        # A good chip's VDL can be past a row's cell voltage, but not its VCU.
+        if margin < 0.02 or (sign > 0 and None in known):
+            self.timeline.settle(max(self.chip.hints.get(delay, 0.0), nominal_wait(self.part, delay)))
+            self._known_normal = self._is_normal(self.switches.visible)
         return self._known_normal
 
     def _revive(self) -> None:
         """For a chip whose releases are far out, or that latches: cycle its power, then lift its cells."""
-        high = min(expect(self.part, "VCU").low - _CLEAR_OF_A_THRESHOLD, self.cells.highest)
-        high = min(high, (self.context.envelope.highest_supply - _CLEAR_OF_A_THRESHOLD) / self.part.cells)
         self.cells.confirm()
+        must_lift = self._latches_at_rest(Gate.DISCHARGE)
         for _ in range(0 if self.chip.hints.get("dead at") == self.home else 2):
             if self.power:
                 self.power.off()
             self.cells.flatten()
             self.timeline.settle(RELEASE_WAIT)
-            for level in (self.part.rest, high, self.home):
-                self.cells.set_all(level)
-                self.timeline.settle(RELEASE_WAIT)
+            self._pass_through(self.rest, self.home)
+            # The lift is a last resort, because it overcharges a chip whose VCU is far too low.
+            if must_lift or not self._is_normal(self.switches.visible):
+                self._pass_through(self.highest_rest, self.home)
             if self._is_normal(self.switches.visible):
                 return
         for cell in self.cells.outputs:
@@ -213,6 +235,11 @@ class Rig:
             f"The chip stays switched off with each cell at {self.home:g} V, even after its power is cycled.",
             f"每节电池为 {self.home:g} V 时芯片始终关断，重新上电后仍不恢复。",
         )
+
+    def _pass_through(self, *levels: float) -> None:
+        for level in levels:
+            self.cells.set_all(level)
+            self.timeline.settle(RELEASE_WAIT)
 
 
 def _sense_drive(context: Context) -> SenseDrive | None:

@@ -13,6 +13,8 @@ from procedures.wiring import Channel, Probe, Setup
 
 # Too small to pass for a load or a charger, yet it drives a source meter into its limit through a FET.
 FEELER = 0.03
+ON_ABOVE = 0.6
+"""The share of its swing above which a gate pin is on."""
 _FEED_SCREEN = (-0.01, 0.06)
 _LOWEST_GATE = -1.8
 _GLIMPSE = 1e-3
@@ -60,7 +62,7 @@ class Switches:
         context, setup = self._context, self._context.setup
         if context.part.switch == "external":
             low = self._sense.level if self._sense and gate is Gate.CHARGE else 0.0
-            return self.read_gate(gate).value > low + 0.6 * (self._cells.total - low)
+            return self.read_gate(gate).value > low + ON_ABOVE * (self._cells.total - low)
         if setup.feed:
             return abs(self.read_feed()) < 0.35 * self.feed_voltage()
         if isinstance(self._sense, SmuSense):
@@ -106,7 +108,7 @@ class Switches:
         part, cells = self._context.part, self._cells
         # On a flat cell the whole swing is that of the sense pin.
         top = cells.highest + part.rest * (part.cells - 1) if cells.total >= cells.lowest else cells.lowest
-        self._context.show(probe, _LOWEST_GATE, top if cells.total else 0.3)
+        self._context.show(probe, _LOWEST_GATE, max(top, cells.total) if cells.total else 0.3)
 
     def feed_voltage(self) -> float:
         return self._cells.total * self._context.fixture.feed_ratio

@@ -85,6 +85,19 @@ def test_a_current_warms_the_fets_and_they_cool_again():
     assert chip.volts("cs") == pytest.approx(cold, rel=1e-3)
 
 
+@pytest.mark.parametrize("seconds", [1e-4, 2.5e-4, 5e-4])
+def test_a_large_current_warms_the_fet_as_fast_when_nothing_is_looking(seconds):
+    def volts(looks):
+        chip = BareChip("HM5521AMR", defect="stuck_on")
+        chip.current(45.0)
+        for _ in range(looks):
+            chip.wait(seconds / looks)
+        return chip.volts("cs")
+
+    assert volts(500) > 1.02 * 45.0 * 0.014
+    assert volts(1) == pytest.approx(volts(500), rel=1.5e-3)
+
+
 @pytest.mark.parametrize(("compensation", "trips"), [(0.0, True), (1.0, False)])
 def test_warming_lowers_a_trip_current_unless_the_chip_allows_for_it(compensation, trips):
     chip = BareChip("HM5521AMR", heat_compensation=compensation)
