@@ -13,7 +13,7 @@ from procedures.methods.cell_thresholds import thresholds
 from procedures.methods.chargers import charger_level, no_hysteresis
 from procedures.methods.common import LEAST_HYSTERESIS, amount
 from procedures.methods.feed import require_feed_unnoticed
-from procedures.methods.overcurrent import clear_levels, latching_level
+from procedures.methods.overcurrent import clear_levels, latching_level, require_own_trip
 from procedures.methods.stages import stages
 from procedures.results import OutOfReach, Reading, Status
 from procedures.rig.pulses import fet_ohms, shoot
@@ -150,6 +150,8 @@ def glitch_immunity(rig: Rig, row: Row) -> Reading:
         # A trip within the pulse may be a faster stage's, which is allowed.
         if shot.trip_after is None or shot.trip_after > 0.6 * delay:
             break
+    else:
+        require_own_trip(rig, stage, shot)
     length = amount(shot.width, "s")
     failure = Text(
         f"It tripped on an over-current of only {length}.", f"仅持续 {length} 的过电流即触发了保护。"

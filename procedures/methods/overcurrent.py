@@ -26,7 +26,7 @@ from procedures.methods.stages import (
 from procedures.methods.trip_currents import find_current
 from procedures.methods.trip_voltages import find_voltage
 from procedures.results import ChipFault, OutOfReach, Reading
-from procedures.rig.pulses import edge_time
+from procedures.rig.pulses import Shot, edge_time
 from procedures.rig.rig import Rig
 from procedures.rig.sense import PulsedSense
 from procedures.search import Sweep
@@ -65,30 +65,38 @@ def clear_levels(rig: Rig, stage: Stage) -> tuple[float, float]:
     the faster one on late enough to pass for the slower, so it is kept well clear.
     """
     found = threshold(rig, stage)
-    hints, faster = rig.chip.hints, faster_than(rig.part, stage)
-    proven = hints.get(f"{stage.threshold} clear")
-    just = proven or 1.015 * (
-        found.estimate.value + found.estimate.expanded if stage.in_amperes else found.level
-    )
-    if not (stage.in_amperes and faster):
+    highest = found.estimate.value + found.estimate.expanded if stage.in_amperes else found.level
+    just = rig.chip.hints.get(f"{stage.threshold} clear") or 1.015 * highest
+    if not (stage.in_amperes and faster_than(rig.part, stage)):
         return 1.2 * just, just
+    roomy = (level for level in (1.2 * just, 1.1 * just) if _is_short_of_the_next(rig, stage, 1.1 * level))
+    return next(roomy, just), just
 
-    def is_short_of_the_next(level: float, margin: float) -> bool:
-        warm = level * (margin + (1 + MODEL_ERROR) * warming(rig, level, hints[stage.delay]))
-        return warm < hints.get(faster.threshold, 0.0)
 
-    if not proven and rig.chip.value_of(faster.threshold) and not is_short_of_the_next(just, 1.0):
+def require_own_trip(rig: Rig, stage: Stage, shot: Shot) -> None:
+    """A trip that comes sooner than this stage's did before may be the next stage's, if that is close."""
+    faster, hints = faster_than(rig.part, stage), rig.chip.hints
+    as_before = f"{stage.threshold} clear" in hints and (shot.trip_after or 0.0) > 0.985 * hints[stage.delay]
+    if as_before or not (stage.in_amperes and faster):
+        return
+    if rig.chip.value_of(faster.threshold) and not _is_short_of_the_next(rig, stage, shot.level):
         raise OutOfReach(
-            "No pulse is clear of both this stage's threshold and the next, so it cannot be timed.",
-            "没有既明显高于本级阈值、又不触发下一级的脉冲，无法计时。",
+            "No pulse is clear of both this stage's threshold and the next, which lies too close.",
+            "下一级阈值过于接近，没有既明显高于本级阈值、又不触发下一级的脉冲。",
         )
-    return next((share * just for share in (1.2, 1.1) if is_short_of_the_next(share * just, 1.1)), just), just
 
 
 def latching_level(rig: Rig, stage: Stage) -> float:
     """A level that stays past the threshold even once the tripped chip pulls its sense pin down."""
     divider = 1 + rig.context.fixture.sense_resistor / expect(rig.part, "RVMS").low
     return 1.25 * divider * threshold(rig, stage).level
+
+
+def _is_short_of_the_next(rig: Rig, stage: Stage, amperes: float) -> bool:
+    faster, hints = faster_than(rig.part, stage), rig.chip.hints
+    assert faster
+    warm = amperes * (1 + (1 + MODEL_ERROR) * warming(rig, amperes, hints[stage.delay]))
+    return warm < hints.get(faster.threshold, 0.0)
 
 
 def _find(rig: Rig, stage: Stage) -> Threshold:
@@ -108,8 +116,8 @@ def _find(rig: Rig, stage: Stage) -> Threshold:
         )
         rig.chip.roll_back(before)
         raise ChipFault(
-            f"This stage did not trip. The trip at {level}, after {took}, is the next stage's.",
-            f"本级未动作；{level} 时延时 {took} 的动作属于下一级。",
+            f"This stage was not seen. The lowest trip, at {level} after {took}, is the next stage's.",
+            f"未观察到本级动作；最低的动作（{level}，延时 {took}）属于下一级。",
             found.evidence,
         )
     return found

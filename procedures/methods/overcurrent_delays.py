@@ -8,7 +8,13 @@ from procedures.edges import capture_evidence, find_edge
 from procedures.expectations import conditions, expect, nominal_wait
 from procedures.methods.common import amount, condition_note, delay_reading
 from procedures.methods.feed import require_feed_unnoticed
-from procedures.methods.overcurrent import clear_levels, latching_level, look_for_slower, threshold
+from procedures.methods.overcurrent import (
+    clear_levels,
+    latching_level,
+    look_for_slower,
+    require_own_trip,
+    threshold,
+)
 from procedures.methods.stages import (
     Stage,
     furthest,
@@ -43,6 +49,7 @@ def trip_delay(rig: Rig, row: Row) -> Reading:
     wanted = conditions(rig.part, stage.delay).cell
     note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
     shot = _timed_shot(rig, stage)
+    require_own_trip(rig, stage, shot)
     return _reading(rig, row, stage, shot, found.estimate.value if stage.in_amperes else found.level, note)
 
 

@@ -13,12 +13,12 @@ from procedures.datasheets import Text
 from procedures.heating import MODEL_ERROR
 from procedures.methods.common import CURRENT_RESOLUTION, Threshold, conclude
 from procedures.methods.pulse_search import PulseSearch, search_pulses, warming
-from procedures.methods.stages import Stage, furthest, timer_starts_early
+from procedures.methods.stages import Stage, faster_than, furthest, is_own_trip, timer_starts_early
 from procedures.rig.pulses import Shot, shoot
 from procedures.rig.rig import Rig
 from procedures.uncertainty import Estimate, within
 
-_CLIMB = 1.02
+_CLIMB, _CREEP = 1.02, 1.005
 # An edge leaves as much heat as the full current would in this share of its time.
 _HEAT_OF_AN_EDGE = 0.3
 # The share of the threshold that must hang on the kind of short timer, for that to be found out.
@@ -39,7 +39,12 @@ def find_current(rig: Rig, stage: Stage, note: Text) -> Threshold:
     search = search_pulses(rig, stage)
     hunt, shots = search.hunt, list(search.shots.values())
     warm = cold = _Bracket(hunt.level, hunt.sweep.step, search.width, search.warmth)
-    prompt, settled = _climb(rig, stage, search, shots)
+    prompt, settled = _climb(rig, stage, search, shots, _CLIMB)
+    if faster_than(rig.part, stage) and not (settled and is_own_trip(rig.part, stage, prompt)):
+        # The next stage may be so close that a step went right over this one.
+        crept, found = _climb(rig, stage, search, shots, _CREEP)
+        if found and _took(crept) > _took(prompt):
+            prompt, settled = crept, True
     rig.chip.hints[stage.delay] = _took(prompt)
     # All that is known of a chip whose trips are too ragged in time to compare.
     half = (_highest(rig, search) - warm.level) / 2
@@ -71,15 +76,15 @@ def _highest(rig: Rig, search: PulseSearch) -> float:
     return level * (1 + (1 + MODEL_ERROR) * warming(rig, level, search.width, search.warmth))
 
 
-def _climb(rig: Rig, stage: Stage, search: PulseSearch, shots: list[Shot]) -> tuple[Shot, bool]:
+def _climb(rig: Rig, stage: Stage, search: PulseSearch, shots: list[Shot], step: float) -> tuple[Shot, bool]:
     """Raise the pulse until it trips no sooner for it: that time is the stage's own delay.
 
     Returns False if the safe range ends or a faster stage takes over first, with the pulse that came nearest.
     """
     lower = nearest = search.shots[search.hunt.switching_level]
     least_gain = math.inf
-    while lower.level < _CLIMB * _highest(rig, search):
-        level, width = round(_CLIMB * lower.level, 3), min(_took(lower) + 4 * _slack(lower), search.width)
+    while lower.level < step * _highest(rig, search):
+        level, width = round(step * lower.level, 3), min(_took(lower) + 4 * _slack(lower), search.width)
         if level > furthest(rig, stage, width):
             break
         shots.append(higher := shoot(rig, level, width, stage.gate))
