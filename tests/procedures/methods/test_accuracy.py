@@ -215,9 +215,3 @@ def test_the_sleep_current_is_right_on_a_chip_whose_vdl_is_below_its_test_voltag
 def test_a_chip_is_not_blamed_for_a_charger_that_did_not_reach_its_level():
     reading = measure("HM5410", {"VCHA": -1.0}, only="CHARGER_RELEASE").readings["CHARGER_RELEASE"]
     assert reading.status is Status.PASSED
-
-
-def test_a_high_short_circuit_current_is_corrected_for_its_own_kind_of_timer():
-    chips = [ChipEntry(str(n), {"ISHORT": 42.0}) for n in range(4)]
-    with trial("HM5521AMR", chips=chips, only="ISHORT") as bench:
-        assert max(abs(bench.measure(chip.serial).error("ISHORT")) for chip in chips) < 0.02 * 42

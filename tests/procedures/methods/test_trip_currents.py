@@ -1,0 +1,67 @@
+"""A warm FET trips early, by as much as a chip fails to compensate. The reading must be the cold one."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from bench.simulation import logic, simulated_bench
+from benchmarks.outliers import Finding, judge
+from procedures import Status
+from procedures.datasheets import load_part
+from tests.support.chips import measure
+
+
+@pytest.fixture
+def traits(monkeypatch):
+    """Fixes what would otherwise be drawn for the chip."""
+    chosen, make_chip = {}, simulated_bench.make_chip
+    monkeypatch.setattr(simulated_bench, "make_chip", lambda *given: replace(make_chip(*given), **chosen))
+    return chosen
+
+
+@pytest.mark.parametrize("compensation", [0.0, 0.5, 1.0])
+@pytest.mark.parametrize("early", [False, True])
+@pytest.mark.parametrize("amperes", [37.0, 52.0])
+def test_a_high_short_circuit_current_is_within_two_per_cent(traits, amperes, early, compensation):
+    traits.update(heat_compensation=compensation, short_timer_starts_early=early)
+    outcome = measure("HM5521AMR", {"ISHORT": amperes, "RON": 0.019}, only="ISHORT,TSHORT")
+    assert abs(outcome.error("ISHORT")) < min(0.02 * amperes, outcome.readings["ISHORT"].uncertainty)
+    if (delay := outcome.readings["TSHORT"]).status is not Status.NOT_MEASURED or amperes < 50:
+        assert abs(outcome.error("TSHORT")) < delay.uncertainty
+
+
+@pytest.mark.parametrize("compensation", [0.0, 1.0])
+@pytest.mark.parametrize(("name", "amperes"), [("IDIP", 15.0), ("ICIP", 15.0), ("IDIP2", 28.0)])
+def test_a_long_pulse_that_warms_the_fet_by_a_tenth_still_reads_true(traits, name, amperes, compensation):
+    traits.update(heat_compensation=compensation)
+    values = {"RON": 0.019, "IDIP2": 20.0, "ISHORT": 40.0} | {name: amperes}
+    assert abs(measure("HM5521AMR", values, only=name).error(name)) < 0.01 * amperes
+
+
+@pytest.mark.parametrize("compensation", [0.0, 0.5, 1.0])
+@pytest.mark.parametrize("second", [10.35, 10.55])
+def test_a_good_chip_whose_stages_lie_close_is_not_failed(traits, second, compensation):
+    traits.update(heat_compensation=compensation)
+    values = {"IDIP": 10.0, "IDIP2": second, "RON": 0.018}
+    outcome = measure("HM5521AMR", values, only="IDIP,IDIP2,TDIP,GLITCH_IMMUNITY")
+    assert judge(load_part("HM5521AMR"), outcome) == (Finding.RIGHT, "")
+    assert outcome.readings["IDIP"].status is outcome.readings["IDIP2"].status is Status.MEASURED
+
+
+def test_a_chip_whose_delays_wander_still_gets_every_value(monkeypatch):
+    dice, draw = random.Random(1), logic.Logic._draw_noise
+
+    def wander(chip):
+        delays = ("TDIP", "TDIP2", "TSHORT")
+        wandered = {name: chip._truth.values[name] * dice.uniform(0.92, 1.08) for name in delays}
+        chip._values = {**chip._truth.values, **wandered}
+        draw(chip)
+
+    monkeypatch.setattr(logic.Logic, "_draw_noise", wander)
+    for seed in range(4):
+        outcome = measure("HM5521AMR", only="IDIP,IDIP2,ISHORT,TDIP,TDIP2,TSHORT", seed=seed)
+        assert {reading.status for reading in outcome.readings.values()} == {Status.MEASURED}
+        assert all(
+            abs(outcome.error(name)) < 0.05 * outcome.truth[name] for name in ("IDIP", "IDIP2", "ISHORT")
+        )
