@@ -21,8 +21,9 @@ from procedures.uncertainty import Estimate, within
 _CLIMB, _CREEP = 1.02, 1.005
 # An edge leaves as much heat as the full current would in this share of its time.
 _HEAT_OF_AN_EDGE = 0.3
-# The share of the threshold that must hang on the kind of short timer, for that to be found out.
+# The share of the threshold that must hang on something, for a pulse to be spent on finding it out.
 _WORTH_A_PULSE = 0.004
+_REPEATS = 2
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,10 @@ def find_current(rig: Rig, stage: Stage, note: Text) -> Threshold:
     if settled:
         rig.chip.hints[f"{stage.threshold} clear"] = prompt.level
         bracket = _find_prompt_trip(rig, stage, search, shots, prompt)
-        if bracket.level < _highest(rig, search) + warm.span:
+        is_plausible = bracket.level < _highest(rig, search) + warm.span
+        if is_plausible and (
+            bracket.level - warm.level < _WORTH_A_PULSE * warm.level or _repeats(rig, stage, prompt)
+        ):
             cold, current = bracket, _correct(rig, stage, warm, bracket, prompt)
     terms = {
         "search step": within(cold.span / 2),
@@ -111,6 +115,12 @@ def _find_prompt_trip(
         shot = shoot(rig, round((low.level + high.level) / 2, 3), width, stage.gate)
         low, high = (low, shot) if _took(shot) <= soon else (shot, high)
     return _Bracket(low.level + span / 2, span, soon, (low.warmth + high.warmth) / 2)
+
+
+def _repeats(rig: Rig, stage: Stage, prompt: Shot) -> bool:
+    """If the chip's delay wanders, a late trip does not show that a pulse was too low."""
+    again = (shoot(rig, prompt.level, prompt.width, stage.gate) for _ in range(_REPEATS))
+    return all(_took(shot) <= _took(prompt) + _slack(prompt) for shot in again)
 
 
 def _correct(rig: Rig, stage: Stage, warm: _Bracket, cold: _Bracket, prompt: Shot) -> Estimate:

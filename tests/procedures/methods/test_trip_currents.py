@@ -49,7 +49,9 @@ def test_a_good_chip_whose_stages_lie_close_is_not_failed(traits, second, compen
     assert outcome.readings["IDIP"].status is outcome.readings["IDIP2"].status is Status.MEASURED
 
 
-def test_a_chip_whose_delays_wander_still_gets_every_value(monkeypatch):
+@pytest.fixture
+def wandering(monkeypatch):
+    """Each over-current delay is up to 8 % longer or shorter every time."""
     dice, draw = random.Random(1), logic.Logic._draw_noise
 
     def wander(chip):
@@ -59,6 +61,17 @@ def test_a_chip_whose_delays_wander_still_gets_every_value(monkeypatch):
         draw(chip)
 
     monkeypatch.setattr(logic.Logic, "_draw_noise", wander)
+
+
+def test_the_uncertainty_shows_what_wandering_delays_hide(wandering):
+    values, covered = {"IDIP": 8.0, "IDIP2": 13.0, "ISHORT": 33.0, "RON": 0.018}, []
+    for seed in range(12):
+        outcome = measure("HM5521AMR", values, only="IDIP,IDIP2,ISHORT", seed=seed)
+        covered += [abs(outcome.error(name)) < each.uncertainty for name, each in outcome.readings.items()]
+    assert sum(covered) >= 0.9 * len(covered)
+
+
+def test_a_chip_whose_delays_wander_still_gets_every_value(wandering):
     for seed in range(4):
         outcome = measure("HM5521AMR", only="IDIP,IDIP2,ISHORT,TDIP,TDIP2,TSHORT", seed=seed)
         assert {reading.status for reading in outcome.readings.values()} == {Status.MEASURED}
