@@ -80,6 +80,7 @@ def trial(
             clock,
             search=search,
             corrections=corrections,
+            judged=plan.limits(part),
         )
         yield Trial(part, simulated, bench.instruments, clock, tester, plan)
     if simulated.excursions:

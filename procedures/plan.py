@@ -6,7 +6,7 @@ from functools import partial
 from itertools import combinations
 
 from procedures.contact import fitness_for_contact
-from procedures.datasheets import CATALOGUE, Part, Row, Text
+from procedures.datasheets import CATALOGUE, Limits, Part, Row, Text, limits_at
 from procedures.methods.needs import Need, gentle_feed
 from procedures.methods.table import ORDER, method_for
 from procedures.wiring import Fixture, Setup
@@ -32,6 +32,11 @@ class Plan:
     passes: tuple[Pass, ...]
     unmeasurable: Mapping[str, Text]
     """What the station lacks for each parameter that it cannot measure."""
+
+    def limits(self, part: Part, temperature: float | None = None) -> dict[str, Limits]:
+        """Those of each parameter that it measures."""
+        names = (name for a_pass in self.passes for name in a_pass.parameters)
+        return {name: limits_at(part.rows[name], temperature) for name in names}
 
 
 def make_plan(part: Part, fixture: Fixture, setups: Mapping[str, Setup], names: Collection[str]) -> Plan:

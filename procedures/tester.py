@@ -8,12 +8,12 @@ from typing import TypeVar
 
 from instruments import Clock, Instrument, InstrumentError, InstrumentUnreachable
 from procedures.contact import check_contact
-from procedures.datasheets import Part, Text
+from procedures.datasheets import Limits, Part, Text
 from procedures.envelope import Envelope
-from procedures.methods.rest import rest_note, settle_rest
+from procedures.methods.rest import rest_note, review_rest, settle_rest
 from procedures.methods.table import method_for
 from procedures.plan import Pass, make_plan
-from procedures.results import Contact, NoValue, Prerequisite, Reading, Status
+from procedures.results import Contact, NoValue, OutOfReach, Prerequisite, Reading, Status
 from procedures.rig.context import Context, select_relays
 from procedures.rig.memory import ChipMemory
 from procedures.rig.output import Timeline
@@ -33,7 +33,11 @@ _Result = TypeVar("_Result")
 
 
 class Tester:
-    """The instruments must be off and reset when it is made. It learns of a chip only through them."""
+    """The instruments must be off and reset when it is made. It learns of a chip only through them.
+
+    `judged` holds the limits that the readings will be compared with. A fault that one of those catches is
+    worked around, so that it fails no other row.
+    """
 
     __test__ = False
 
@@ -47,10 +51,12 @@ class Tester:
         *,
         search: Search = Search.FAST,
         corrections: Corrections | None = None,
+        judged: Mapping[str, Limits] | None = None,
     ) -> None:
         self._part, self._fixture, self._setups = part, fixture, setups
         self._instruments, self._clock = instruments, clock
         self._search, self._corrections = search, corrections or {}
+        self._judged = judged
         self._methods = {name: method_for(part, row) for name, row in part.rows.items()}
         self._lot, self._chip = LotMemory(), ChipMemory(part.ratings)
         self._rig: Rig | None = None
@@ -60,7 +66,7 @@ class Tester:
     def check_contact(self, a_pass: Pass) -> Contact:
         """Call after each insertion. It forgets the chip before."""
         self.power_down()
-        self._chip = ChipMemory(self._part.ratings)
+        self._chip = ChipMemory(self._part.ratings, self._judged)
         return self._attempt("The contact check", a_pass.setup, check_contact)
 
     def measure(self, a_pass: Pass, names: Collection[str]) -> Iterator[Reading]:
@@ -103,11 +109,13 @@ class Tester:
     def _read(self, name: str, rig: Rig) -> Reading:
         measure = self._methods[name].measure
         assert measure
-        settle_rest(rig)
         try:
+            settle_rest(rig)
             reading = measure(rig, self._part.rows[name])
         except NoValue as outcome:
             rig.disturb()
+            if not isinstance(outcome, OutOfReach) and review_rest(rig):
+                return self._read(name, rig)
             reading = Reading(name, outcome.status, note=outcome.note, evidence=outcome.evidence)
         return replace(reading, note=reading.note + rest_note(rig))
 
@@ -136,6 +144,7 @@ class Tester:
                 _log.warning("%s, attempt %d of %d: %s", what, attempt, _ATTEMPTS, error)
                 if unreachable or attempt == _ATTEMPTS:
                     raise
+                self._chip.has_puzzled |= attempt > 1
                 attempt += 1
 
     def _enter(self, setup: Setup) -> Rig:

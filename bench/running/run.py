@@ -108,6 +108,7 @@ class LotRun:
             bench.clock,
             search=job.search or Search.FAST,
             corrections=calibration.corrections if calibration else None,
+            judged=self._plan.limits(job.part, job.temperature),
         )
         header = _as_used(self._header(count), bench, calibration)
         if self._earlier is None:

@@ -16,8 +16,6 @@ from procedures.wiring import Probe, Setup
 OVERDRIVE = 0.4
 """How far a step aims past the threshold, so that it crosses before the supply's slow tail."""
 
-_PATIENCE = 5
-
 
 @dataclass(frozen=True)
 class Side:
@@ -88,6 +86,11 @@ def dwell(rig: Rig, side: Side) -> float:
         first_trip(rig, side)
     own = rig.chip.hints[side.delay]
     return own if rig.search is Search.FAST else max(own, nominal_wait(rig.part, side.delay))
+
+
+def patience(rig: Rig, side: Side) -> float:
+    """A chip that has not tripped in this long is taken never to."""
+    return 5 * nominal_wait(rig.part, side.delay) + 2.0
 
 
 def force_trip(rig: Rig, side: Side, cell: int = 1, threshold: float | None = None) -> None:
@@ -176,7 +179,7 @@ def _trip_by(rig: Rig, side: Side, cell: int) -> Step:
         rig.restore()
         rig.disturb()
         rig.cells.set({cell: level})
-        if (took := rig.poll(side.gate, _PATIENCE * longest + 2.0)) is not None:
+        if (took := rig.poll(side.gate, patience(rig, side))) is not None:
             break
         rig.cells.read(cell)
     else:

@@ -1,5 +1,6 @@
 """VCU, VCR, VDL and VDR, their hysteresis, and the delays TOC and TOD."""
 
+import math
 from functools import partial
 
 from instruments import InstrumentError
@@ -110,8 +111,8 @@ def release(rig: Rig, side: Side, cell: int) -> Threshold:
         detect, hunt = _hunts(rig, side, cell)
         _alternate(rig, side, cell, detect, hunt)
         note = Text()
-        if rig.part.cells > 1 and not hunt.ever_switched:
-            # A release needs both cells, and the other's may lie beyond its rest.
+        # A release needs both cells, and the other's may lie beyond its rest.
+        if not hunt.ever_switched and _other_will_fail(rig, side, cell):
             aside = round(_clear_of_the_other_fault(rig, side, other_cell(cell)), 2)
             rig.chip.hints[f"{side.release}{other_cell(cell)} aside"], hunt = aside, rig.hunt(hunt.sweep)
             _alternate(rig, side, cell, detect, hunt)
@@ -142,6 +143,12 @@ def _unloaded_release(rig: Rig, side: Side, cell: int) -> Threshold:
     if side.sign > 0 and detection(rig, side, cell).level - found.level < LEAST_HYSTERESIS:
         require_feed_unnoticed(rig)
     return found
+
+
+def _other_will_fail(rig: Rig, side: Side, cell: int) -> bool:
+    """If its release does lie beyond the rest."""
+    beyond = sorted((rig.rest, -side.sign * math.inf))
+    return rig.part.cells > 1 and rig.will_fail(side.release, other_cell(cell), *beyond)
 
 
 def _clear_of_the_other_fault(rig: Rig, side: Side, cell: int) -> float:

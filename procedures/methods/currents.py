@@ -31,11 +31,8 @@ def overdischarged_current(rig: Rig, row: Row) -> Reading:
         rig.begin()
         _living_current(rig)
     cell, note = row.conditions.cell, Text()
-    # Only where VSHORT is being judged too, so that a chip that cannot sleep still fails for it.
-    wakes_at = (
-        rig.part.behaviour.wakes_below_vshort and "VSHORT" in rig.chip.wanted and rig.chip.hints.get("VSHORT")
-    )
-    if cell and wakes_at and wakes_at > cell - _CLEAR / 2:
+    wakes_at = rig.part.behaviour.wakes_below_vshort and rig.chip.hints.get("VSHORT")
+    if cell and wakes_at and wakes_at > cell - _CLEAR / 2 and rig.will_fail("VSHORT", 1, wakes_at, wakes_at):
         stated, cell = cell, round(wakes_at + _CLEAR, 2)
         note = Text(
             f"Measured at {cell:g} V, because this chip's VSHORT keeps it awake at {stated:g} V.",
@@ -88,13 +85,15 @@ def breakdown(rig: Rig, row: Row) -> Reading:
 def overdischarge(rig: Rig, cell: float | None) -> Text:
     """Trip the chip and leave every cell at a level, without needing to see the switch.
 
-    Returns a note if this chip is known to recover at that level, so that a lower one was used.
+    Returns a note if this chip is known to recover at that level, and fails for it, so a lower one was used.
     """
     rig.begin()
     rig.disturb()
     wanted = round(cell or expect(rig.part, "VDL").low - 0.3, 2)
     recovers = max(rig.chip.hints.get(f"VDR{n}", math.inf) for n in rig.cells.outputs)
-    level = wanted if wanted < recovers - _CLEAR / 2 else round(max(recovers - _CLEAR, rig.cells.lowest), 2)
+    level = wanted
+    if wanted >= recovers - _CLEAR / 2 and rig.will_fail("VDR", 1, -math.inf, recovers):
+        level = round(max(recovers - _CLEAR, rig.cells.lowest), 2)
     # The level may be above this chip's own VDL. It then stays tripped there, for being below VDR.
     surely_below = any(level < rig.chip.hints.get(f"VDL{n}", 0.0) - 0.05 for n in rig.cells.outputs)
     rig.cells.set_all(level if surely_below else min(level, rig.cells.lowest))

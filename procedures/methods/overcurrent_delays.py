@@ -25,6 +25,7 @@ from procedures.methods.stages import (
     stage_of,
     stages,
     timer_starts_early,
+    too_slow,
 )
 from procedures.results import ChipFault, OutOfReach, Reading
 from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
@@ -108,6 +109,8 @@ def _timed_shot(rig: Rig, stage: Stage) -> Shot:
             shot = shoot(rig, height, longest(rig, stage, height), stage.gate)
         if serves(shot):
             break
+    if shot.trip is None and shot.width < 1.02 * expected:
+        raise too_slow(rig, stage, shot.width, shot)
     if shot.trip is None:
         raise InstrumentError(
             f"The chip did not trip again at {shot.level:.3g}. Check the socket's contacts."

@@ -15,7 +15,7 @@ from procedures.methods.stages import (
     window,
 )
 from procedures.rig.power import HOLDING_CURRENT
-from procedures.rig.pulses import Shot, fet_ohms, shoot
+from procedures.rig.pulses import TRIPS_BY, Shot, fet_ohms, shoot
 from procedures.rig.rig import Rig
 from procedures.search import Hunt, Sweep
 
@@ -50,6 +50,8 @@ def search_pulses(rig: Rig, stage: Stage) -> PulseSearch:
         return search.shots[level].trip is not None, None
 
     search.hunt.run(attempt)
+    if rig.power and stage.sign > 0 and search.hunt.ever_switched and not search.hunt.found:
+        rig.chip.hints.setdefault(TRIPS_BY, search.hunt.sweep.first * fet_ohms(rig))
     require_found(search.hunt)
     return search
 

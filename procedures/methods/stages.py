@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from procedures.datasheets import Part
 from procedures.expectations import Expected, conditions, expect, nominal_wait
-from procedures.methods.common import never_switched
+from procedures.methods.common import amount, never_switched
+from procedures.results import ChipFault, OutOfReach
 from procedures.rig.pulses import Shot, edge_time, fet_ohms, shoot
 from procedures.rig.rig import Rig
 from procedures.rig.switches import Gate
@@ -103,6 +104,22 @@ def nominal_width(rig: Rig, stage: Stage, level: float) -> float:
     return min(nominal_wait(rig.part, stage.delay) + edge_time(rig, level), longest(rig, stage, level))
 
 
+def too_slow(rig: Rig, stage: Stage, width: float, shot: Shot) -> ChipFault | OutOfReach:
+    """The chip's fault only if a good one would have tripped in that time."""
+    held = amount(width, "s")
+    if width > expect(rig.part, stage.delay).high:
+        return ChipFault(
+            f"It does not trip within {held}, which is the longest safe pulse.",
+            f"在最长的安全脉冲（{held}）内未动作。",
+            shot.evidence(),
+        )
+    return OutOfReach(
+        f"The longest safe pulse, {held}, ends before a good chip has to trip.",
+        f"最长的安全脉冲（{held}）短于合格芯片允许的延时。",
+        shot.evidence(),
+    )
+
+
 def is_own_delay(part: Part, stage: Stage, delay: float) -> bool:
     """Whether a delay is in this stage's limits, or at least more like its own than a faster one's."""
     own, faster = expect(part, stage.delay), faster_than(part, stage)
@@ -166,12 +183,18 @@ def scout(rig: Rig, stage: Stage) -> Shot:
         if faster := faster_than(rig.part, stage):
             size = min(size, math.sqrt(centre * window(rig, faster).centre))
         top = abs(searchable(rig, stage, nominal_width(rig, stage, sign * size)))
+        # The longest pulse that any good chip would answer, if only it were long enough.
+        held = 0.0
         while True:
             level = sign * min(size, top)
             for width in dict.fromkeys((nominal_width(rig, stage, level), longest(rig, stage, level))):
                 if (shot := shoot(rig, level, width, stage.gate)).trip is not None:
                     return _sooner(rig, stage, shot, top) if rig.power else shot
+            if abs(level) > max(abs(stated.low), abs(stated.high)):
+                held = max(held, shot.width)
             if size >= top:
+                if 0 < held < expect(rig.part, stage.delay).high:
+                    raise too_slow(rig, stage, held, shot)
                 raise never_switched(level, "A" if rig.power else "V", stated, sign > 0, shot.evidence())
             size *= _NEXT_CURRENT if rig.power else 2.0
 

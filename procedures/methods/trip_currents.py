@@ -13,7 +13,7 @@ from procedures.datasheets import Text
 from procedures.heating import MODEL_ERROR
 from procedures.methods.common import CURRENT_RESOLUTION, Threshold, conclude
 from procedures.methods.pulse_search import PulseSearch, search_pulses, warming
-from procedures.methods.stages import Stage, faster_than, furthest, is_own_trip, timer_starts_early
+from procedures.methods.stages import Stage, faster_than, furthest, is_own_trip, timer_starts_early, too_slow
 from procedures.rig.pulses import Shot, shoot
 from procedures.rig.rig import Rig
 from procedures.uncertainty import Estimate, within
@@ -47,6 +47,9 @@ def find_current(rig: Rig, stage: Stage, note: Text) -> Threshold:
         if found and _took(crept) > _took(prompt):
             prompt, settled = crept, True
     rig.chip.hints[stage.delay] = _took(prompt)
+    if min(map(_took, shots)) > search.width:
+        # A higher pulse takes longer to fall, so the search has found only the one that lasts long enough.
+        raise too_slow(rig, stage, search.width, prompt)
     # All that is known of a chip whose trips are too ragged in time to compare.
     half = (_highest(rig, search) - warm.level) / 2
     current = Estimate(warm.level + half, {"self-heating": within(half)})

@@ -1,6 +1,7 @@
 """VSHORT, on a part that also uses it as the level at which it leaves sleep."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from procedures.datasheets import Row, Text
 from procedures.expectations import expect
@@ -49,13 +50,18 @@ def _find_sleep(rig: Rig, sense: SmuSense) -> tuple[float, Callable[[float], boo
 
     # VM can rise only as far as the cell. A low one comes first, for the source meter's sharper range.
     usual = expect(rig.part, "VDL").low - 0.2
-    for cell in dict.fromkeys((usual, max(usual, _highest_cell(rig)))):
+    for cell in _cells_to_try(rig, usual):
         overdischarge(rig, cell)
         if cell > usual:
             sense.use_ranges(HIGHEST_SENSE)
         top = min(sense.reach(1), rig.cells.total - _BELOW_THE_CELL)
         sense.hold(_AWAKE)
         span = 1.5 * read_supply_current(rig).value + 1e-6
+        if sense.output.source.is_limited():
+            raise OutOfReach(
+                f"This chip is not overdischarged at {cell:.2f} V, so it has no sleep to wake from.",
+                f"该芯片在 {cell:.2f} V 下未处于过放电状态，无法观察其退出休眠。",
+            )
         awake, asleep = own_current(_AWAKE), own_current(top)
         if abs(awake - asleep) >= _LEAST_STEP_IN_CURRENT:
             break
@@ -67,9 +73,11 @@ def _find_sleep(rig: Rig, sense: SmuSense) -> tuple[float, Callable[[float], boo
     return top, lambda level: (own_current(level) - awake) / (asleep - awake) > 0.5
 
 
-def _highest_cell(rig: Rig) -> float:
-    """At which this chip stays overdischarged, or 0 if that is not known."""
-    try:
-        return min(thresholds(rig, OVERDISCHARGE)[1] - _BELOW_THE_RELEASE, HIGHEST_SENSE + _BELOW_THE_CELL)
-    except (ChipFault, OutOfReach):
-        return 0.0
+def _cells_to_try(rig: Rig, usual: float) -> Iterator[float]:
+    """That level, then the highest at which this chip stays overdischarged, if that can be found."""
+    yield usual
+    highest = usual
+    with suppress(ChipFault, OutOfReach):
+        highest = min(thresholds(rig, OVERDISCHARGE)[1] - _BELOW_THE_RELEASE, HIGHEST_SENSE + _BELOW_THE_CELL)
+    if highest > usual:
+        yield highest

@@ -25,6 +25,8 @@ ZERO_ERROR = 0.012
 # The most that the commands between starting a burst and the pulse itself should take.
 _BURST_SLACK = 0.12
 _LEAST_METERED = 3 * HOLDING_CURRENT
+TRIPS_BY = "trips by"
+"""The hint for a VM that trips a chip whose threshold is too low to find."""
 
 
 class _Tripped(InstrumentError):
@@ -158,6 +160,7 @@ def meter_quiet_pulse(
         except _Tripped:
             rig.restore()
             if amperes <= _LEAST_METERED:
+                rig.chip.hints[TRIPS_BY] = amperes * ohms
                 raise ChipFault(
                     f"The chip switches off at only {amperes:.2g} A.",
                     f"芯片在电流仅 {amperes:.2g} A 时即关断。",

@@ -45,13 +45,22 @@ class Rig:
 
     @property
     def rest(self) -> float:
-        return self.chip.rest or self.part.rest
+        return self.chip.rest.level if self.chip.rest else self.part.rest
 
     @property
     def highest_rest(self) -> float:
         """For all the cells at once, short of overcharging a good chip."""
         safe = (self.context.envelope.highest_supply - _CLEAR_OF_A_THRESHOLD) / self.part.cells
         return min(expect(self.part, "VCU").low - _CLEAR_OF_A_THRESHOLD, self.cells.highest, safe)
+
+    def will_fail(self, base: str, cell: int, least: float, most: float) -> bool:
+        """Whether the run fails a chip whose value is in that span. Only then may others avoid its fault."""
+        row = self.part.row(base, cell)
+        if row is None or (limits := self.chip.judged.get(row.name)) is None:
+            return False
+        return (limits.min is not None and most < limits.min) or (
+            limits.max is not None and least > limits.max
+        )
 
     def prepare(self) -> None:
         """Fix the ranges, with everything still off."""
@@ -202,8 +211,7 @@ class Rig:
         if margin < 0:
             return False
         self.cells.set_all(self.home)
-        # A good chip's VDL can be past a row's cell voltage, but not its VCU.
-        if margin < 0.02 or (sign > 0 and None in known):
+        if margin < 0.02 or None in known:
             self.timeline.settle(max(self.chip.hints.get(delay, 0.0), nominal_wait(self.part, delay)))
             self._known_normal = self._is_normal(self.switches.visible)
         return self._known_normal

@@ -1,10 +1,12 @@
 """Chips that are so far out that the usual way to measure something else on them no longer works."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.outliers import Finding, judge
 from procedures import Status
-from procedures.datasheets import load_part
+from procedures.datasheets import Limits, load_part
 from tests.support.chips import measure
 
 STAGES = "IDIP,IDIP2,ISHORT,TDIP,TDIP2,TSHORT"
@@ -12,6 +14,11 @@ STAGES = "IDIP,IDIP2,ISHORT,TDIP,TDIP2,TSHORT"
 
 def statuses(outcome, status):
     return {name for name, reading in outcome.readings.items() if reading.status is status}
+
+
+def with_limits(name, parameter, limits):
+    part = load_part(name)
+    return replace(part, rows={**part.rows, parameter: replace(part.rows[parameter], limits=limits)})
 
 
 def assert_right(name, outcome):
@@ -60,6 +67,62 @@ def test_a_chip_that_trips_at_rest_is_measured_from_another_and_says_so(name, va
     assert all(rest in each.note.en and rest in each.note.zh for each in outcome.readings.values())
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        pytest.param("HM5521AMR", {"VCU": 3.45, "VCR": 3.3, "TOC": 1.0}, id="after a long delay"),
+        pytest.param("HM5410", {"VCU": 3.55, "VCR": 3.4, "TOC": 0.5}, id="after a delay that is out too"),
+        pytest.param("HM5410", {"VCU": 3.353, "VCR": 3.2}, id="and all but at the next rest"),
+        pytest.param("HM5410", {"VDL": 3.6, "VDR": 3.7}, id="now and then"),
+    ],
+)
+def test_a_chip_that_trips_at_rest_is_found_out(name, values):
+    assert_right(name, measure(name, values))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "only"),
+    [
+        ("HM5410", {"VDL": 3.7, "VDR": 3.8}, "VCU,VCR,TOC"),
+        ("HM5462MR", {"VCU": 3.45, "VCR": 3.3}, "VDIP,TDIP"),
+        ("HM5423A", {"VCU2": 3.4, "VCR2": 3.35}, "VCU1,TOD"),
+        ("HM5423A", {"VCR2": 3.3}, "VCR1"),
+    ],
+)
+def test_a_fault_is_not_worked_around_in_a_run_that_would_then_miss_it(name, values, only):
+    outcome = measure(name, values, only=only)
+    assert statuses(outcome, Status.FAILED) == set(outcome.readings)
+
+
+def test_ipd_is_not_moved_below_a_release_that_has_no_limit():
+    part = with_limits("HM5462MR", "VDR", Limits(typ=2.9))
+    outcome = measure(part, {"VDL": 1.8, "VDR": 1.95}, only="VDR,IPD", station="hm5462mr")
+    assert outcome.readings["IPD"].value > 1e-6
+
+
+def test_ipd_is_not_moved_above_a_vshort_that_has_no_limit():
+    part = with_limits("HM5462MR", "VSHORT", Limits(typ=1.25))
+    outcome = measure(part, {"VSHORT": 2.2}, only="VSHORT,IPD", station="hm5462mr")
+    assert outcome.readings["IPD"].value > 1e-6
+
+
+def test_a_good_chip_is_not_failed_for_a_delay_that_no_safe_pulse_outlasts():
+    part = with_limits("HM5462MR", "TDIP", Limits(min=0.064, typ=0.128, max=0.19))
+    outcome = measure(part, only="VDIP,TDIP", station="hm5462mr")
+    assert statuses(outcome, Status.NOT_MEASURED) == {"VDIP", "TDIP"}
+
+
+@pytest.mark.parametrize("values", [{"VDL": 1.54}, {"VDL": 1.8, "VDR": 1.9}])
+def test_a_chip_that_is_not_overdischarged_gives_no_wake_level(values):
+    assert measure("HM5462MR", values, only="VSHORT").readings["VSHORT"].status is Status.NOT_MEASURED
+
+
+def test_a_chip_that_overcharges_at_a_rows_voltage_is_no_bench_fault():
+    reading = measure("HM5462MR", {"VCU": 3.65, "VCR": 3.45}, only="RON").readings["RON"]
+    assert reading.status is Status.NOT_MEASURED
+    assert "off at 3.7 V" in reading.note.en
+
+
 def test_a_threshold_at_the_very_end_of_the_safe_range_is_no_bench_fault():
     outcome = measure("HM5423C", {"VCU1": 5.294}, only="VCU1,TOC")
     assert abs(outcome.error("VCU1")) < 0.002
@@ -103,6 +166,11 @@ def test_a_chip_that_takes_the_feed_for_a_load_is_not_blamed_for_what_that_does(
     outcome = measure("HM5521AMR", {"IDIP": 1.6}, only="VCR,IDIP,OVERCURRENT_RECOVERY")
     assert statuses(outcome, Status.NOT_MEASURED) == {"VCR", "OVERCURRENT_RECOVERY"}
     assert "for a load" in outcome.readings["VCR"].note.en
+
+
+@pytest.mark.parametrize(("name", "values"), [("HM5521AMR", {"IDIP": 0.8}), ("HM5462MR", {"VDIP": 0.011})])
+def test_nor_is_one_that_trips_too_low_to_be_measured(name, values):
+    assert measure(name, values, only="VCR").readings["VCR"].status is Status.NOT_MEASURED
 
 
 def test_a_built_in_chip_with_no_hysteresis_is_still_blamed_for_that():

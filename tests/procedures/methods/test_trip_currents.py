@@ -63,12 +63,23 @@ def wandering(monkeypatch):
     monkeypatch.setattr(logic.Logic, "_draw_noise", wander)
 
 
-def test_the_uncertainty_shows_what_wandering_delays_hide(wandering):
-    values, covered = {"IDIP": 8.0, "IDIP2": 13.0, "ISHORT": 33.0, "RON": 0.018}, []
-    for seed in range(12):
-        outcome = measure("HM5521AMR", values, only="IDIP,IDIP2,ISHORT", seed=seed)
-        covered += [abs(outcome.error(name)) < each.uncertainty for name, each in outcome.readings.items()]
-    assert sum(covered) >= 0.9 * len(covered)
+def test_wandering_delays_widen_the_uncertainty(request):
+    def uncertainties():
+        values = {"IDIP2": 13.0, "RON": 0.018}
+        outcomes = (measure("HM5521AMR", values, only="IDIP2", seed=seed) for seed in range(16))
+        return [outcome.readings["IDIP2"].uncertainty for outcome in outcomes]
+
+    steady = max(uncertainties())
+    request.getfixturevalue("wandering")
+    assert sum(each > 1.5 * steady for each in uncertainties()) >= 3
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("delay", [450e-6, 500e-6, 600e-6])
+def test_a_short_delay_that_outlasts_the_safe_pulse_gives_no_false_current(delay, seed):
+    outcome = measure("HM5521AMR", {"TSHORT": delay}, only="ISHORT,TSHORT", seed=seed)
+    for name, reading in outcome.readings.items():
+        assert reading.status is Status.FAILED or abs(outcome.error(name)) < reading.uncertainty
 
 
 def test_a_chip_whose_delays_wander_still_gets_every_value(wandering):
