@@ -112,7 +112,7 @@ def release(rig: Rig, side: Side, cell: int) -> Threshold:
         _alternate(rig, side, cell, detect, hunt)
         note = Text()
         # A release needs both cells, and the other's may lie beyond its rest.
-        if not hunt.ever_switched and _other_will_fail(rig, side, cell):
+        if not hunt.ever_switched and _may_move_the_other(rig, side, cell):
             aside = round(_clear_of_the_other_fault(rig, side, other_cell(cell)), 2)
             rig.chip.hints[f"{side.release}{other_cell(cell)} aside"], hunt = aside, rig.hunt(hunt.sweep)
             _alternate(rig, side, cell, detect, hunt)
@@ -145,10 +145,11 @@ def _unloaded_release(rig: Rig, side: Side, cell: int) -> Threshold:
     return found
 
 
-def _other_will_fail(rig: Rig, side: Side, cell: int) -> bool:
-    """If its release does lie beyond the rest."""
+def _may_move_the_other(rig: Rig, side: Side, cell: int) -> bool:
+    """A good cell's release can lie beyond a rest that has moved. At the usual rest, the run must fail it."""
     beyond = sorted((rig.rest, -side.sign * math.inf))
-    return rig.part.cells > 1 and rig.will_fail(side.release, other_cell(cell), *beyond)
+    has_moved = rig.rest != rig.part.rest
+    return rig.part.cells > 1 and (has_moved or rig.will_fail(side.release, other_cell(cell), *beyond))
 
 
 def _clear_of_the_other_fault(rig: Rig, side: Side, cell: int) -> float:

@@ -169,31 +169,41 @@ def _short_delay_at_full_current(rig: Rig, row: Row, stage: Stage) -> Reading:
     look_for_slower(rig, stage)
     wanted = conditions(rig.part, stage.delay).cell
     note = condition_note(rig.begin(wanted, pulsing=True), wanted, rig.home)
-    level = furthest(rig, stage, nominal_wait(rig.part, stage.delay))
+    wait = nominal_wait(rig.part, stage.delay)
+    level = furthest(rig, stage, wait + edge_time(rig, furthest(rig, stage, wait)))
+    shots: list[Shot] = []
     for width in dict.fromkeys((nominal_width(rig, stage, level), 2.5 * nominal_width(rig, stage, level))):
         level = min(level, furthest(rig, stage, width))
-        if (shot := shoot(rig, level, width, stage.gate)).trip_after is not None:
+        shots.append(shot := shoot(rig, level, width, stage.gate))
+        if shot.trip_after is not None:
             # Were the threshold reached only as the FETs warm up, a lower pulse would trip much later.
             lower = shoot(rig, _SECOND_PULSE * level, width, stage.gate).trip_after
             if lower and abs(lower - shot.trip_after) < 0.1 * edge_time(rig, level):
                 return _reading(rig, row, stage, shot, level, note)
             break
-    amperes, volts = amount(level, "A"), amount(level * fet_ohms(rig), "V")
-    if shot.trip is None and row.limits.max and shot.width > row.limits.max + shot.ramp:
-        reached, short = level * fet_ohms(rig), rig.chip.value_of(stage.threshold)
-        # The bank sags by some per cent over so long a pulse.
-        if reached > 1.05 * (expect(rig.part, stage.threshold).high if short is None else short):
-            held = amount(shot.width, "s")
-            raise ChipFault(
-                f"It did not trip in {held} at {volts}, which is past its VSHORT.",
-                f"VM 为 {volts}（已超过其 VSHORT）并持续 {held} 仍未动作。",
-                shot.evidence(),
-            )
+    # The longer pulse is also lower, so the first may be the only one that shows a fault.
+    for shot in reversed(shots):
+        _require_no_missed_short(rig, row, stage, shot)
+    amperes, volts = amount(shot.level, "A"), amount(shot.level * fet_ohms(rig), "V")
     raise OutOfReach(
         f"The highest safe pulse, {amperes}, makes {volts}, which is not clearly past this chip's VSHORT.",
         f"最大安全脉冲 {amperes} 仅产生 {volts}，未能明显超过该芯片的 VSHORT。",
         shot.evidence(),
     )
+
+
+def _require_no_missed_short(rig: Rig, row: Row, stage: Stage, shot: Shot) -> None:
+    if shot.trip is not None or not row.limits.max or shot.width <= row.limits.max + shot.ramp:
+        return
+    reached, short = shot.level * fet_ohms(rig), rig.chip.value_of(stage.threshold)
+    # The bank sags by some per cent over so long a pulse.
+    if reached > 1.05 * (expect(rig.part, stage.threshold).high if short is None else short):
+        held, volts = amount(shot.width, "s"), amount(reached, "V")
+        raise ChipFault(
+            f"It did not trip in {held} at {volts}, which is past its VSHORT.",
+            f"VM 为 {volts}（已超过其 VSHORT）并持续 {held} 仍未动作。",
+            shot.evidence(),
+        )
 
 
 _Release = tuple[dict[str, Trace], float, float | None]

@@ -66,7 +66,9 @@ def _find_sleep(rig: Rig, sense: SmuSense) -> tuple[float, Callable[[float], boo
         if abs(awake - asleep) >= _LEAST_STEP_IN_CURRENT:
             break
     else:
-        raise OutOfReach(
+        # Too much IPD looks the same as too high a VSHORT, and one of the two must fail the chip.
+        never_slept = top > expect(rig.part, "VSHORT").high and asleep > expect(rig.part, "IPD").high
+        raise (ChipFault if never_slept and not rig.will_fail("IPD", 1, asleep, asleep) else OutOfReach)(
             f"The supply current shows no step with VM up to {top:.2f} V, so the wake level cannot be seen.",
             f"VM 升至 {top:.2f} V 时电源电流仍无跳变，无法得到退出休眠的电压。",
         )

@@ -74,6 +74,7 @@ def test_a_chip_that_trips_at_rest_is_measured_from_another_and_says_so(name, va
         pytest.param("HM5410", {"VCU": 3.55, "VCR": 3.4, "TOC": 0.5}, id="after a delay that is out too"),
         pytest.param("HM5410", {"VCU": 3.353, "VCR": 3.2}, id="and all but at the next rest"),
         pytest.param("HM5410", {"VDL": 3.6, "VDR": 3.7}, id="now and then"),
+        pytest.param("HM5423E", {"VCU1": 3.266, "VCR1": 3.216}, id="and above the other cell's release"),
     ],
 )
 def test_a_chip_that_trips_at_rest_is_found_out(name, values):
@@ -87,6 +88,7 @@ def test_a_chip_that_trips_at_rest_is_found_out(name, values):
         ("HM5462MR", {"VCU": 3.45, "VCR": 3.3}, "VDIP,TDIP"),
         ("HM5423A", {"VCU2": 3.4, "VCR2": 3.35}, "VCU1,TOD"),
         ("HM5423A", {"VCR2": 3.3}, "VCR1"),
+        ("HM5462MR", {"VSHORT": 3.9}, "VSHORT"),
     ],
 )
 def test_a_fault_is_not_worked_around_in_a_run_that_would_then_miss_it(name, values, only):
@@ -103,6 +105,18 @@ def test_ipd_is_not_moved_below_a_release_that_has_no_limit():
 def test_ipd_is_not_moved_above_a_vshort_that_has_no_limit():
     part = with_limits("HM5462MR", "VSHORT", Limits(typ=1.25))
     outcome = measure(part, {"VSHORT": 2.2}, only="VSHORT,IPD", station="hm5462mr")
+    assert outcome.readings["IPD"].value > 1e-6
+
+
+@pytest.mark.parametrize("level", [1.25, 1.29])
+def test_a_slow_short_delay_fails_though_only_the_shorter_pulse_gets_past_vshort(level):
+    outcome = measure("HM5462MR", {"TSHORT": 0.0016, "VSHORT": level}, only="VSHORT,TSHORT")
+    assert statuses(outcome, Status.FAILED) == {"TSHORT"}
+
+
+def test_a_sleep_that_saves_no_current_fails_ipd_alone():
+    outcome = measure("HM5462MR", {"IDD": 2e-6, "IPD": 2e-6}, only="VSHORT,IPD")
+    assert outcome.readings["VSHORT"].status is Status.NOT_MEASURED
     assert outcome.readings["IPD"].value > 1e-6
 
 
