@@ -137,7 +137,9 @@ def shoot_slower(rig: Rig, stage: Stage, shot: Shot) -> Shot:
     assert rig.power
     rig.power.slew_limit = (shot.level - shot.floor) / shot.ramp / _SLOWER_EDGE
     try:
-        width = min(shot.width + _SLOWER_EDGE * shot.ramp, longest(rig, stage, shot.level))
+        # Any longer than the trip needs, and the scope's samples are further apart.
+        needed = 1.1 * (shot.trip_after or shot.width) + 2 * (_SLOWER_EDGE - 1) * shot.ramp
+        width = min(needed, longest(rig, stage, shot.level))
         return shoot(rig, shot.level, width, stage.gate)
     finally:
         rig.power.slew_limit = math.inf
